@@ -1,0 +1,3 @@
+"""Maintenance planning from spreadsheets."""
+
+__version__ = "1.0.0"

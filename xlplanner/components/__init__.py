@@ -1,0 +1,1 @@
+"""When to stop one machine, and which of its components to repair or replace."""

@@ -1,0 +1,58 @@
+"""Periods on the calendar: their length, their dates and their headings."""
+
+from __future__ import annotations
+
+import calendar
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+HOURS = {"hour": 1, "day": 24, "week": 168, "month": 720, "quarter": 2160, "year": 8760}
+_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Periods of one length, counted from 0 here and from 1 wherever a user sees them."""
+
+    period: str = "month"
+    start: date | None = None
+
+    def per_period(self, unit: str) -> float:
+        """How many of a calendar unit make one period. A month has 30 days, a year 12 months."""
+        if self.period in _MONTHS and unit in _MONTHS:
+            return _MONTHS[self.period] / _MONTHS[unit]
+        return HOURS[self.period] / HOURS[unit]
+
+    def first_day(self, index: int) -> date:
+        if self.start is None:
+            raise ValueError("a timeline without a start has no dates")
+        if self.period not in _MONTHS:
+            return self.start + timedelta(hours=index * HOURS[self.period])
+        year, month = divmod(_month_count(self.start) + index * _MONTHS[self.period], 12)
+        return date(year, month + 1, min(self.start.day, calendar.monthrange(year, month + 1)[1]))
+
+    def last_day(self, index: int) -> date:
+        return self.first_day(index + 1) - timedelta(days=1)
+
+    def index_of(self, day: date) -> int:
+        """The period that holds `day`; negative before the start."""
+        start = self.first_day(0)
+        if self.period not in _MONTHS:
+            return (day - start).days * 24 // HOURS[self.period]
+        index = (_month_count(day) - _month_count(start)) // _MONTHS[self.period]
+        return index if self.first_day(index) <= day else index - 1
+
+    def headings(self, periods: int) -> list[str]:
+        """A short date for each period, or nothing when there is no start date."""
+        if self.start is None:
+            return []
+        return [self._heading(self.first_day(index)) for index in range(periods)]
+
+    def _heading(self, day: date) -> str:
+        month = _MONTH_NAMES.split()[day.month - 1]
+        return f"{month} {day.year}" if self.period in _MONTHS else f"{day.day} {month}"
+
+
+def _month_count(day: date) -> int:
+    return day.year * 12 + day.month - 1
