@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 import pulp
 
-from xlplanner.solving.matrix import Answer, Floats, Matrix, SolverError, Stop, Watcher
+from xlplanner.solving.matrix import Answer, Effort, Floats, Matrix, SolverError, Stop, Watcher
 from xlplanner.solving.search import Search
 
 _POLL = 0.05
@@ -37,7 +37,7 @@ def executable() -> str:
 
 
 def solve(
-    matrix: Matrix, search: Search, start: Floats | None, nodes: int | None, watch: Watcher
+    matrix: Matrix, search: Search, start: Floats | None, effort: Effort, watch: Watcher
 ) -> Answer:
     # CBC runs inside the folder and sees only bare names, whatever the folder is called.
     with tempfile.TemporaryDirectory(prefix="xlplanner-", ignore_cleanup_errors=True) as name:
@@ -47,7 +47,7 @@ def solve(
             (folder / "start.txt").write_text("\n".join(_start(matrix, start)), "ascii")
         if search.over():
             return Answer(Stop.LIMIT)
-        code = _run(_arguments(matrix, search, start is not None, nodes), folder, search, watch)
+        code = _run(_arguments(matrix, search, start is not None, effort), folder, search, watch)
         log = (folder / "log.txt").read_text("latin-1")
         if code == 0 and (folder / "values.bin").exists():
             return _answer(matrix, folder, log, search)
@@ -56,7 +56,7 @@ def solve(
         raise SolverError(f"CBC ended with code {code}: {log[-300:].strip()}")
 
 
-def _arguments(matrix: Matrix, search: Search, started: bool, nodes: int | None) -> list[str]:
+def _arguments(matrix: Matrix, search: Search, started: bool, effort: Effort) -> list[str]:
     words = ["model.mps", "-timeMode", "elapsed", "-seconds", f"{min(search.remaining(), 1e8):.3f}"]
     if not matrix.whole.any():
         words += ["-initialSolve"]
@@ -64,7 +64,8 @@ def _arguments(matrix: Matrix, search: Search, started: bool, nodes: int | None)
         words += ["-ratioGap", repr(search.gap)]
         # To CBC, a seed of 0 means the time of day.
         words += ["-randomCbcSeed", str(search.seed % (2**31 - 1) + 1)]
-        words += [] if nodes is None else ["-maxNodes", str(nodes)]
+        words += [] if effort.nodes is None else ["-maxNodes", str(effort.nodes)]
+        words += [] if effort.cuts else ["-cuts", "off"]
         words += ["-mipStart", "start.txt"] if started else []
         words += ["-solve"]
     return [executable(), *words, "-solution", "verdict.txt", "-saveSolution", "values.bin"]

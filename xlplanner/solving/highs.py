@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from xlplanner.solving.matrix import Answer, Floats, Matrix, SolverError, Stop, Watcher
+from xlplanner.solving.matrix import Answer, Effort, Floats, Matrix, SolverError, Stop, Watcher
 from xlplanner.solving.search import Search, relative_gap
 
 _Status = highspy.HighsModelStatus
@@ -17,7 +17,7 @@ _CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 
 
 def solve(
-    matrix: Matrix, search: Search, start: Floats | None, nodes: int | None, watch: Watcher
+    matrix: Matrix, search: Search, start: Floats | None, effort: Effort, watch: Watcher
 ) -> Answer:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {
@@ -26,7 +26,9 @@ def solve(
         "mip_rel_gap": search.gap,
         "random_seed": search.seed % 2**31,
     }
-    for name, value in (options | ({} if nodes is None else {"mip_max_nodes": nodes})).items():
+    if effort.nodes is not None:
+        options["mip_max_nodes"] = effort.nodes
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.passModel(_lp(matrix))
     if start is not None:

@@ -34,6 +34,14 @@ class SolverError(RuntimeError):
 
 
 @dataclass(frozen=True)
+class Effort:
+    """How hard a back end should try, beyond the search's time and gap."""
+
+    nodes: int | None = None
+    cuts: bool = True
+
+
+@dataclass(frozen=True)
 class Answer:
     """What a back end found."""
 

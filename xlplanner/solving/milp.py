@@ -22,7 +22,7 @@ import pulp
 
 from xlplanner.errors import InputError
 from xlplanner.solving import cbc, highs
-from xlplanner.solving.matrix import Answer, Floats, Matrix, SolverError, Stop, Watcher
+from xlplanner.solving.matrix import Answer, Effort, Floats, Matrix, SolverError, Stop, Watcher
 from xlplanner.solving.search import Search, relative_gap
 
 __all__ = [
@@ -149,6 +149,7 @@ class Model:
         fixed: Mapping[Variable, float] | None = None,
         relaxed: Iterable[Variable] = (),
         nodes: int | None = None,
+        cuts: bool = True,
         stage: str | None = "Solving",
     ) -> Result:
         """Solve within the search's time and gap, and at most `nodes` branches.
@@ -156,6 +157,7 @@ class Model:
         `start` is a plan to begin from; the result is never worse. Whole-number variables that
         it leaves out are 0, continuous ones are worked out, and if it is infeasible it is ignored.
         `fixed` variables hold their values and `relaxed` ones may be fractions, for this solve.
+        Without `cuts`, CBC is often several times quicker on a small or already tight model.
         Progress is reported under `stage`: give None for a step whose bound would mislead.
         """
         matrix = self._restricted(fixed or {}, relaxed)
@@ -173,7 +175,7 @@ class Model:
         with search.catching_ctrl_c():
             first = None if start is None else self._completed(matrix, start, search)
             watch(math.inf if first is None else matrix.objective(first), -math.inf)
-            solver, answer = _solve(matrix, search, first, nodes, watch)
+            solver, answer = _solve(matrix, search, first, Effort(nodes, cuts), watch)
         return self._result(matrix, solver, answer, scale, search)
 
     def solve_lp(self, search: Search, *, fixed: Mapping[Variable, float] | None = None) -> Result:
@@ -248,7 +250,7 @@ class Model:
         low = np.where(matrix.whole, np.maximum(matrix.low, np.round(values)), matrix.low)
         high = np.where(matrix.whole, np.minimum(matrix.high, np.round(values)), matrix.high)
         rest = replace(matrix, low=low, high=high)
-        return _solve(rest, search, None, None, lambda *_: None)[1].values
+        return _solve(rest, search, None, Effort(), lambda *_: None)[1].values
 
     def _result(
         self, matrix: Matrix, solver: str, answer: Answer, scale: float, search: Search
@@ -273,7 +275,7 @@ class Model:
 
 
 def _solve(
-    matrix: Matrix, search: Search, start: Floats | None, nodes: int | None, watch: Watcher
+    matrix: Matrix, search: Search, start: Floats | None, effort: Effort, watch: Watcher
 ) -> tuple[str, Answer]:
     """Hand what is not fixed to a back end, and put its answer back in the whole model's terms."""
     solver = "HiGHS" if search.solver.lower() == "highs" else "CBC"
@@ -284,7 +286,7 @@ def _solve(
         return solver, Answer(Stop.FINISHED, matrix.low, duals=np.zeros(len(rows)))
     if search.over():
         return solver, Answer(Stop.LIMIT, start)
-    task = (rest, search, None if start is None else start[columns], nodes, watch)
+    task = (rest, search, None if start is None else start[columns], effort, watch)
     try:
         answer = (highs if solver == "HiGHS" else cbc).solve(*task)
     except SolverError:
