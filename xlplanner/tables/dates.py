@@ -1,0 +1,113 @@
+"""Dates typed as text, in any usual style."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_CLOCK = re.compile(
+    r"(?:T|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$",
+    re.IGNORECASE | re.ASCII,
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_PARTS = re.compile(r"[-/., ]+")
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What a text means with the day first, and with the month first."""
+
+    day_first: datetime | None = None
+    month_first: datetime | None = None
+
+    @property
+    def certain(self) -> datetime | None:
+        """The date, unless the two readings differ."""
+        values = {self.day_first, self.month_first} - {None}
+        return values.pop() if len(values) == 1 else None
+
+
+def readings(text: str) -> Readings:
+    text = " ".join(text[:80].split())
+    clock = _CLOCK.search(text)
+    day_text = _ORDINAL.sub("", _WEEKDAY.sub("", text[: clock.start() if clock else None].lower()))
+    parts = _PARTS.split(day_text.strip("."))
+    if len(parts) == 1 and len(day_text) == 8:
+        parts = [day_text[:4], day_text[4:6], day_text[6:]]
+
+    def read(year: str, month: str, day: str) -> datetime | None:
+        try:
+            return datetime(_year(year), _month(month), int(day), *_time_of_day(clock))
+        except (ValueError, OverflowError):
+            return None
+
+    match parts:
+        case [year, month, day] if len(year) == 4 and year.isdigit():
+            only = read(year, month, day)
+        case [month, day, year] if month.isalpha():
+            only = read(year, month, day)
+        case [day, month, year] if month.isalpha() or "." in day_text:
+            only = read(year, month, day)
+        case [first, second, year]:
+            return Readings(read(year, second, first), read(year, first, second))
+        case [month, year] if month.isalpha() and len(year) == 4:
+            only = read(year, month, "1")
+        case [year, month] if len(year) == 4 and "." not in day_text:
+            only = read(year, month, "1")
+        case _:
+            only = None
+    return Readings(only, only)
+
+
+def day_comes_first(texts: Iterable[str]) -> bool | None:
+    """The order that these texts prove; None if they show neither, or both."""
+    orders = set()
+    for text in texts:
+        if not text[:4].isdigit():
+            found = readings(text)
+            if (found.day_first is None) != (found.month_first is None):
+                orders.add(found.month_first is None)
+    return orders.pop() if len(orders) == 1 else None
+
+
+def from_number(number: float) -> datetime | None:
+    """A date that lost its format (Excel's day count, from 1954 to 2119), or yyyymmdd."""
+    if 20_000 <= number <= 80_000:
+        return _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
+    return readings(str(int(number))).certain if 19e6 < number < 22e6 else None
+
+
+def month_number(word: str) -> int | None:
+    word = word.lower()
+    matches = (n for n, month in enumerate(MONTHS, 1) if len(word) >= 3 and month.startswith(word))
+    return next(matches, None)
+
+
+def _month(text: str) -> int:
+    return month_number(text) or int(text)
+
+
+def _year(text: str) -> int:
+    year = int(text)
+    if len(text) == 2:
+        return year + (2000 if year < 70 else 1900)
+    if not 1900 <= year <= 2200:
+        raise ValueError(text)
+    return year
+
+
+def _time_of_day(clock: re.Match[str] | None) -> tuple[int, int, int]:
+    if clock is None:
+        return 0, 0, 0
+    hour = int(clock[1])
+    if clock[4]:
+        hour = hour % 12 + (12 if clock[4].lower() == "pm" else 0)
+    return hour, int(clock[2]), int(clock[3] or 0)

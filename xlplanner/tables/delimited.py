@@ -1,0 +1,97 @@
+"""CSV files in any usual encoding and with any usual separator."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from xlplanner.errors import Fault, InputError
+from xlplanner.tables.cells import Sheet
+
+_SEPARATORS = "\t;|,"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 65_536
+_WIDEST_ROW = 16_384
+
+
+def decode(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
+    """A file's text, and a note if its encoding had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    start = data[:_SAMPLE]
+    if encoding == "utf-8-sig" and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    notes: tuple[str, ...] = ()
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        encoding = _code_page(data)
+        text = data.decode(encoding, errors="replace")
+        notes = (f"{name} was read as {encoding}; if a name looks wrong, save it as CSV UTF-8",)
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{name} is neither a workbook nor a CSV file; save it as .xlsx or .csv")
+    return text, notes
+
+
+def _code_page(data: bytes) -> str:
+    # Western text has its accents one or two at a time, too few for a detector to go on.
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(data[: 16 * _SAMPLE]).best()
+    return guess.encoding if guess else "cp1252"
+
+
+def read_csv(text: str, name: str) -> Sheet:
+    declared = re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text)
+    if declared and declared[1] not in '"\r\n':
+        text, separator = text[declared.end() :], declared[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda sign: _fit(text[:_SAMPLE], sign))
+    return Sheet(name, lambda: _records(text, separator, name), separator=separator)
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """How many of the first rows a separator cuts to one width, and that width."""
+    rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator)
+    widths = Counter(len(row) for row in islice(rows, 200) if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, separator == ","))
+
+
+def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record with the line on which it starts."""
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(_narrow(lines, separator), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for record in reader:
+            if reader.line_num > number and _swallows_rows(record, separator):
+                raise csv.Error
+            yield number, record
+            number = reader.line_num + 1
+    except csv.Error:
+        message = "this line cannot be read; look for a quote that is never closed"
+        raise InputError([Fault(message, name, f"A{number}")]) from None
+
+
+def _narrow(lines: Iterator[str], separator: str) -> Iterator[str]:
+    for line in lines:
+        if len(line) > _WIDEST_ROW and line.count(separator) > _WIDEST_ROW:
+            raise csv.Error
+        yield line
+
+
+def _swallows_rows(record: list[str], separator: str) -> bool:
+    """Whether a value that runs over several lines is really the rows after an unclosed quote."""
+    return record[-1].endswith(("\n", "\r")) and separator in record[-1].splitlines()[-1]

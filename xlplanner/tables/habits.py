@@ -1,0 +1,47 @@
+"""What the rest of a table says about a value that could be read in two ways."""
+
+from __future__ import annotations
+
+import re
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from xlplanner.tables import dates, numbers
+from xlplanner.tables.cells import Cell
+
+
+@dataclass(frozen=True)
+class Habits:
+    """The habits of a column's cells, falling back on those of its table. Worked out on demand."""
+
+    cells: Sequence[Cell] = ()
+    table: Habits | None = None
+    separator: str = ""  # of a CSV file
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        texts = {cell for cell in self.cells if isinstance(cell, str)}
+        return {part.strip() for text in texts for part in re.split(r"[;|]", text)}
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        own = numbers.decimal_mark(self._texts)
+        if own is None and self.table is not None:
+            return self.table.decimal_mark
+        # Where the decimal mark is a comma, Excel parts a CSV file with semicolons.
+        return own or ("." if self.separator == "," else None)
+
+    @cached_property
+    def day_first(self) -> bool | None:
+        own = dates.day_comes_first(self._texts)
+        return self.table.day_first if own is None and self.table is not None else own
+
+    @cached_property
+    def usual_size(self) -> float | None:
+        """The median size of the column's unmistakable numbers."""
+        typed = [cell for cell in self.cells if isinstance(cell, int | float)]
+        read = [numbers.readings(text).certain for text in self._texts]
+        sizes = [abs(number) for number in (*typed, *read) if number]
+        return statistics.median(sizes) if sizes else None

@@ -1,0 +1,103 @@
+"""Read a header row: which column is which, and what is missing or misspelt."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from xlplanner.errors import Fault
+from xlplanner.tables.cells import BadCell, Cell, Line, address, quoted
+from xlplanner.tables.habits import Habits
+from xlplanner.tables.kinds import Unreadable
+from xlplanner.tables.periods import read_heading
+from xlplanner.tables.rows import PeriodHeading, Rows
+from xlplanner.tables.schema import Headings
+from xlplanner.tables.words import fold, listed, misspelling_of, nearest, split_unit
+
+MAX_PERIODS = 1_000
+
+
+def read_header(rows: Rows, header: Line) -> dict[str, str] | None:
+    """Place the columns of `rows`. Returns each one's unit, or None if the table is unreadable."""
+    rows.header_row = header.number
+    units = _place_columns(rows, header.cells)
+    habits = Habits(header.cells)
+    for place, cell in enumerate(header.cells):
+        if cell is not None and place not in rows.places.values():
+            _place_other(rows, place, cell, habits)
+    if len(rows.headings) > MAX_PERIODS:
+        rows.reject(f"this table has more than {MAX_PERIODS:,} periods; plan fewer at a time")
+        return None
+    _sort_periods(rows.headings)
+    return units if _check_spelling(rows) else None
+
+
+def _place_columns(rows: Rows, cells: Sequence[Cell]) -> dict[str, str]:
+    headings = Headings(rows.table.columns)
+    matches = [(place, *match) for place, c in enumerate(cells) if (match := headings.match(c))]
+
+    def is_alias(place: int, name: str) -> bool:
+        return fold(name) not in (fold(str(cells[place])), fold(split_unit(str(cells[place]))[0]))
+
+    units = {}
+    # A column's own name comes before an alias: beside Component, Name is the user's own column.
+    for place, column, unit in sorted(matches, key=lambda m: is_alias(m[0], m[1].name)):
+        first = rows.places.setdefault(column.name, place)
+        if first == place:
+            units[column.name] = unit
+        elif is_alias(first, column.name) == is_alias(place, column.name) and (
+            None not in cells[first:place]
+        ):
+            message = (
+                f"{column.name} is already in {address(rows.header_row, first)}; "
+                "rename or delete one of the two columns"
+            )
+            rows.findings.faults.append(_at(rows, place, message))
+    return units
+
+
+def _place_other(rows: Rows, place: int, cell: Cell, habits: Habits) -> None:
+    """A heading that is no declared column: a period of a matrix, or the user's own."""
+    try:
+        if isinstance(cell, BadCell):
+            raise Unreadable(cell.fix)
+        period = read_heading(cell, habits) if rows.table.per_period else None
+    except Unreadable as unreadable:
+        fix = str(unreadable) or "enter the period's number"
+        rows.findings.faults.append(_at(rows, place, f"this heading is {quoted(cell)}; {fix}"))
+        return
+    if period is None:
+        rows.extra_headings[place] = str(cell)
+    else:
+        rows.headings.append(PeriodHeading(period, place, cell))
+
+
+def _sort_periods(headings: list[PeriodHeading]) -> None:
+    kinds = {type(heading.value) for heading in headings}
+    if len(kinds) == 1 and str not in kinds:
+        headings.sort(key=lambda heading: heading.value)
+
+
+def _check_spelling(rows: Rows) -> bool:
+    """Report misspelt and missing columns. Returns whether every required column is there."""
+    absent = {c.name: c for c in rows.table.columns if c.name not in rows.places}
+    missing = [name for name, column in absent.items() if column.required]
+    complete = not missing
+    unknown = []
+    for place, heading in rows.extra_headings.items():
+        bare = split_unit(heading)[0]
+        if meant := misspelling_of(bare, absent) or nearest(bare, missing):
+            message = f'there is no column {quoted(heading)}; did you mean "{meant}"?'
+            rows.findings.faults.append(_at(rows, place, message))
+            missing = [name for name in missing if name != meant]
+        else:
+            guess = nearest(bare, absent)
+            unknown.append(quoted(heading) + (f' (did you mean "{guess}"?)' if guess else ""))
+    for name in missing:
+        rows.reject(f"the column {name} is missing; add it to this row of headings")
+    if unknown:
+        rows.findings.notes.append(Fault(f"not used: {listed(unknown)}", rows.sheet))
+    return complete
+
+
+def _at(rows: Rows, place: int, message: str) -> Fault:
+    return Fault(message, rows.sheet, address(rows.header_row, place))

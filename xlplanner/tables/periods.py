@@ -1,0 +1,111 @@
+"""The period headings of a matrix, and periods given by number or by date."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, datetime
+from itertools import pairwise
+
+from xlplanner.tables import dates
+from xlplanner.tables.cells import Cell, quoted
+from xlplanner.tables.habits import Habits
+from xlplanner.tables.kinds import DATE, Unreadable
+from xlplanner.tables.rows import Rows
+from xlplanner.timeline import Timeline
+
+_NUMBERED = re.compile(r"(?:p|t|m|d|w|wk|period|month|day|week)?[ ._-]*(\d{1,4})(?:[.,]0+)?", re.I)
+_LABEL = re.compile(
+    r"q[1-4](?:[ '/-]*\d{2,4})?|\d{4}[ /-]*[qw]\d\d?|(?:mon|tues?|wed|thu|fri|sat|sun)"
+    r"|(?:mon|tues|wednes|thurs|fri|satur|sun)day",
+    re.I,
+)
+_MONTH_LABEL = re.compile(r"(?:\d\d?[ -])?([a-z]{3,9})\.?(?:[ '/-]+\d\d?)?", re.I)
+
+
+def read_heading(cell: Cell, habits: Habits) -> int | datetime | str | None:
+    """The period that a heading names; None for any other heading, such as `Notes`."""
+    if isinstance(cell, date):
+        return DATE.parse(cell, habits)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return dates.from_number(cell) or (int(cell) if cell % 1 == 0 else None)
+    if not isinstance(cell, str):
+        return None
+    if numbered := _NUMBERED.fullmatch(cell):
+        return int(numbered[1])
+    if dates.readings(cell) != dates.Readings() or (cell.isdigit() and len(cell) == 5):
+        return DATE.parse(cell, habits)
+    month = _MONTH_LABEL.fullmatch(cell)
+    is_label = _LABEL.fullmatch(cell) or (month and dates.month_number(month[1]))
+    return cell if is_label else None
+
+
+def period_index(when: float | datetime | str, timeline: Timeline, periods: int) -> int:
+    """The period, from 0, that a number or a date names. Raises `Unreadable` with the fix."""
+    if isinstance(when, str):
+        labels = [heading.casefold() for heading in timeline.headings(periods)]
+        found = [i for i, label in enumerate(labels) if label.startswith(when.casefold())]
+        if len(found) != 1:
+            raise Unreadable("use the period's number, or its full date")
+        return found[0]
+    if not isinstance(when, datetime):
+        if not 1 <= when <= periods:
+            raise Unreadable(f"the plan has periods 1 to {periods}")
+        return int(when) - 1
+    if timeline.start is None:
+        raise Unreadable("fill in the setting Start date, or use the period's number")
+    index = timeline.index_of(when.date())
+    if not 0 <= index < periods:
+        raise Unreadable(f"the plan runs from {timeline.start} to {timeline.last_day(periods - 1)}")
+    return index
+
+
+def period_indexes(
+    rows: Rows, timeline: Timeline, periods: int, like: Rows | None = None
+) -> list[int | None]:
+    """The period of each column of a matrix; None for one that cannot be placed.
+
+    `like` is the matrix that sets the horizon, whose headings may be used again. An empty column
+    may lie outside the horizon, so that shortening it needs no other change.
+    """
+    known = {h.value: index for index, h in enumerate(like.headings)} if like else {}
+    indexes: list[int | None] = []
+    for column, heading in enumerate(rows.headings):
+        try:
+            index = known.get(heading.value)
+            if index is None:
+                index = period_index(heading.value, timeline, periods)
+            if index in indexes:
+                raise Unreadable(f"period {index + 1} already has a column; keep one of the two")
+        except Unreadable as unplaced:
+            index = None
+            if any(row.periods[column] is not None for row in rows):
+                rows.reject(f"this column is headed {quoted(heading.typed)}; {unplaced}", heading)
+        indexes.append(index)
+    return indexes
+
+
+def count_periods(rows: Rows) -> int:
+    """The horizon that a matrix such as Demand sets. Its headings must run on without a gap."""
+    if rows.all and not rows.headings:
+        rows.reject("there are no period columns; head them 1, 2, 3 and so on")
+    for first in rows.headings[:1]:
+        # Calendar weeks and years start anywhere; period numbers start at 1.
+        is_week = str(first.typed).lower().startswith("w")
+        if (
+            isinstance(first.value, int)
+            and first.value not in (1, *range(1900, 2200))
+            and not is_week
+        ):
+            rows.reject(f"the first period is {first.value}; number the periods from 1", first)
+    for before, after in pairwise(rows.headings):
+        if fix := _break_between(before.value, after.value):
+            rows.reject(f"{quoted(after.typed)} follows {quoted(before.typed)}; {fix}", after)
+    return len(rows.headings)
+
+
+def _break_between(before: int | datetime | str, after: int | datetime | str) -> str | None:
+    if before == after:
+        return "keep one column for each period"
+    if isinstance(before, int) and isinstance(after, int) and after != before + 1:
+        return f"add a column for period {before + 1}"
+    return None

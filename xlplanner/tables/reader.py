@@ -1,0 +1,59 @@
+"""Read all of a workbook's input, gathering every fault on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from xlplanner.errors import Fault
+from xlplanner.tables.cells import Book, Sheet
+from xlplanner.tables.locate import Region, find_region, header_of, input_sheets, is_called
+from xlplanner.tables.rows import Findings, Inputs, Rows
+from xlplanner.tables.schema import Column, Table
+from xlplanner.tables.settings import SETTINGS, Entry, read_settings
+from xlplanner.tables.table import check_references, read_table
+from xlplanner.tables.words import listed, misspelling_of, nearest
+
+
+def read_inputs(
+    book: Book, entries: list[Entry], settings: Sequence[Column], tables: Sequence[Table]
+) -> Inputs:
+    """Faults are left in the findings, so that a planner can add its own before any is raised."""
+    findings = Findings(notes=[Fault(note) for note in book.notes])
+    read: dict[str, Rows] = {}
+    inputs = Inputs(read_settings(entries, settings, findings), read, findings)
+    known = [SETTINGS, *(name for table in tables for name in (table.name, *table.aliases))]
+    spare = [sheet for sheet in input_sheets(book) if not is_called(sheet.name, known)]
+    for table in tables:
+        region = find_region(book, table.name, *table.aliases)
+        if region is None and table is tables[0]:
+            region = lone_table(spare, table)
+        if region is None:
+            read[table.name] = Rows(table, findings)
+            _report_absence(table, spare, findings)
+        else:
+            read[table.name] = read_table(region, table, findings)
+            check_references(read[table.name], read)
+    return inputs
+
+
+def lone_table(sheets: Sequence[Sheet], table: Table) -> Region | None:
+    """A CSV file, or a workbook's one unclaimed sheet, is the table if it has its headings."""
+    if len(sheets) != 1:
+        return None
+    region = Region.whole(sheets[0])
+    return region if sheets[0].separator or header_of(region, table)[1] >= 2 else None
+
+
+def _report_absence(table: Table, spare: Sequence[Sheet], findings: Findings) -> None:
+    for sheet in spare:
+        alike = nearest(sheet.name, [table.name]) if table.required else None
+        if alike or (
+            misspelling_of(sheet.name, [table.name]) and header_of(Region.whole(sheet), table)[1]
+        ):
+            message = f'did you mean to call this sheet "{table.name}"? Rename it'
+            findings.faults.append(Fault(message, sheet.name))
+            return
+    if table.required:
+        columns = listed(column.name for column in table.columns if column.required)
+        fix = f"add a sheet or an Excel Table of that name, with {columns}"
+        findings.faults.append(Fault(f"There is no {table.name} sheet; {fix}"))

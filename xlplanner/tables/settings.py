@@ -1,0 +1,125 @@
+"""Read the Settings sheet, and the settings given on the command line or in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from xlplanner.errors import Fault
+from xlplanner.tables.cells import BadCell, Book, Cell, Sheet, address, quoted
+from xlplanner.tables.habits import Habits
+from xlplanner.tables.kinds import Unreadable
+from xlplanner.tables.locate import Region, find_region
+from xlplanner.tables.rows import Findings, Settings
+from xlplanner.tables.schema import Column, Headings
+from xlplanner.tables.values import ColumnReader
+from xlplanner.tables.words import fold, misspelling_of, nearest, split_unit
+
+SETTINGS = "Settings"
+_NAME_HEADINGS = ("setting", "settings", "parameter", "name", "key", "option")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A setting as it was typed. One with no sheet was given outside the workbook."""
+
+    name: Cell
+    value: Cell
+    sheet: str = ""
+    name_cell: str = ""
+    value_cell: str = ""
+
+
+def setting_entries(book: Book, overrides: Mapping[str, Cell]) -> list[Entry]:
+    """The sheet's entries, then the overrides."""
+    region = find_region(book, SETTINGS)
+    given = Sheet.of("", overrides.items()).lines
+    return [
+        *(_entries_in(region) if region else ()),
+        *(Entry(line.at(0), line.at(1)) for line in given),
+    ]
+
+
+def _entries_in(region: Region) -> list[Entry]:
+    lines = region.lines
+    pairs = [line for line in lines if sum(cell is not None for cell in line.cells) > 1]
+    names = min((_first_filled(line.cells) for line in pairs), default=0)
+    values = names + 1
+    for index, line in enumerate(lines):
+        words = [fold(cell) if isinstance(cell, str) else "" for cell in line.cells]
+        name_places = [words.index(word) for word in _NAME_HEADINGS if word in words]
+        if name_places and "value" in words:
+            names, values, lines = name_places[0], words.index("value"), lines[index + 1 :]
+            break
+    return [
+        Entry(
+            line.at(names),
+            line.at(values),
+            region.sheet.name,
+            address(line.number, names),
+            address(line.number, values),
+        )
+        for line in lines
+        if line.at(names) is not None
+    ]
+
+
+def _first_filled(cells: Iterable[Cell]) -> int:
+    return next(place for place, cell in enumerate(cells) if cell is not None)
+
+
+def read_settings(entries: list[Entry], declared: Iterable[Column], findings: Findings) -> Settings:
+    settings = Settings({column.name: column for column in declared}, findings)
+    headings = Headings(settings.declared.values())
+    chosen: dict[str, tuple[Entry, str]] = {}
+    for entry in entries:
+        if (match := headings.match(entry.name)) is None:
+            _report_unknown(entry, settings)
+            continue
+        name = match[0].name
+        earlier = chosen[name][0] if name in chosen else None
+        if earlier and entry.sheet and earlier.value is not None:
+            if entry.value not in (None, earlier.value):
+                message = f"{name} is already set in {earlier.value_cell}; delete one of the two"
+                findings.faults.append(Fault(message, entry.sheet, entry.name_cell))
+        else:
+            chosen[name] = entry, match[1]
+
+    sheet_habits = Habits([entry.value for entry, _ in chosen.values()])
+    for name, column in settings.declared.items():
+        if name in chosen:
+            _read_setting(settings, column, *chosen[name], sheet_habits)
+        elif column.required:
+            fix = f'add it to the Settings sheet, or pass --set "{name}=..."'
+            settings.reject(name, f"{name} is missing; {fix} with {column.kind.wanted}")
+    return settings
+
+
+def _read_setting(
+    settings: Settings, column: Column, entry: Entry, unit: str, habits: Habits
+) -> None:
+    settings.places[column.name] = entry.sheet, entry.value_cell
+    try:
+        value = ColumnReader(column, Habits([entry.value], habits), unit).read(entry.value)
+    except Unreadable as unreadable:
+        settings.reject(column.name, str(unreadable))
+    else:
+        if value is not None:
+            settings.typed[column.name] = value
+
+
+def _report_unknown(entry: Entry, settings: Settings) -> None:
+    if entry.sheet and entry.value is None:
+        return
+    typed = split_unit(str(entry.name))[0]
+    misspelt = misspelling_of(typed, settings.declared)
+    guess = nearest(typed, settings.declared, 0.6) or misspelt
+    advice = f'did you mean "{guess}"?' if guess else "it is not used"
+    if not guess and not entry.sheet:
+        advice = f"the settings are {', '.join(settings.declared)}"
+    fault = Fault(
+        f"there is no setting {quoted(entry.name)}; {advice}", entry.sheet, entry.name_cell
+    )
+    # A row such as "Prepared by" is the user's own; a near miss would quietly change the plan.
+    is_fault = not entry.sheet or misspelt or isinstance(entry.name, BadCell)
+    (settings.findings.faults if is_fault else settings.findings.notes).append(fault)

@@ -1,0 +1,56 @@
+"""Read the cells of one column or setting."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from xlplanner.tables import units
+from xlplanner.tables.cells import BadCell, Cell, quoted
+from xlplanner.tables.habits import Habits
+from xlplanner.tables.kinds import Number, Unreadable
+from xlplanner.tables.schema import Column
+
+
+class ColumnReader:
+    """Turns a column's cells into values. Raises `Unreadable` with the whole message."""
+
+    def __init__(self, column: Column, habits: Habits, unit: str = "") -> None:
+        self._column, self._habits = column, habits
+        self._seen: dict[str, Any] = {}
+        self._factor = 1.0
+        if unit and isinstance(column.kind, Number):
+            try:
+                self._factor = units.factor(column.kind.unit, unit, self._largest(column.kind))
+            except Unreadable as unreadable:
+                raise Unreadable(f"{column.name} is in {unit}, but {unreadable}") from None
+
+    def read(self, cell: Cell) -> Any:
+        """The cell's value, or None for a blank that is allowed."""
+        if cell is None and not self._column.required:
+            return None
+        if not isinstance(cell, str):
+            return self._parse(cell)
+        if cell not in self._seen:
+            self._seen[cell] = self._parse(cell)
+        return self._seen[cell]
+
+    def _parse(self, cell: Cell) -> Any:
+        kind = self._column.kind
+        try:
+            if cell is None or isinstance(cell, BadCell):
+                raise Unreadable(cell.fix if cell else "")
+            is_percent = isinstance(cell, str) and cell.endswith("%")
+            if self._factor != 1 and isinstance(kind, Number) and not is_percent:
+                return kind.checked(kind.read(cell, self._habits) * self._factor)
+            return kind.parse(cell, self._habits)
+        except Unreadable as unreadable:
+            fix = str(unreadable) or f"enter {kind.wanted}"
+            raise Unreadable(f"{self._column.name} is {quoted(cell)}; {fix}") from None
+
+    def _largest(self, kind: Number) -> float:
+        largest = 0.0
+        for cell in self._habits.cells if kind.unit == "share" else ():
+            with suppress(Unreadable):
+                largest = max(largest, kind.read(cell, self._habits))
+        return largest
