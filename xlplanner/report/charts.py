@@ -1,0 +1,103 @@
+"""Native Excel charts. Their data goes on the same sheet, so that the sheet can be copied alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from xlplanner.report import styles
+from xlplanner.report.blocks import Chart, Series, Value
+from xlplanner.report.canvas import QUIET, Canvas
+
+_FONT = {"size": 9, "color": styles.QUIET_INK}
+
+
+class ChartWriter:
+    def __init__(self, canvas: Canvas, first_column: int) -> None:
+        self._canvas, self._column = canvas, first_column
+
+    def insert(self, block: Chart, row: int, width: int) -> None:
+        drawn = sorted((s for s in block.series if len(s.values)), key=lambda s: s.as_line)
+        if not drawn:
+            return
+        stacked = {"subtype": "stacked"} if block.kind in ("column", "bar") else {}
+        chart = overlay = self._canvas.workbook.add_chart({"type": block.kind, **stacked})
+        if stacked and drawn[-1].as_line:
+            overlay = self._canvas.workbook.add_chart({"type": "line"})
+            chart.combine(overlay)
+        categories = self._data(block.x_title, block.categories) if block.categories else None
+        for series in drawn:
+            values = self._data(series.name, series.values)
+            (overlay if series.as_line else chart).add_series(
+                {
+                    "name": [self._canvas.name, 0, values[2]],
+                    "values": values,
+                    "categories": self._data(block.x_title, series.xs) if series.xs else categories,
+                    "data_labels": self._labels(series),
+                    **_appearance(block, series),
+                }
+            )
+        _dress(chart, block, drawn)
+        chart.set_size({"width": width, "height": block.height})
+        self._canvas.sheet.insert_chart(row, 0, chart, {"description": block.title})
+
+    def _data(self, name: str, values: Sequence[Value]) -> list[Any]:
+        """Write a column of chart data beyond the printed page, and return its range."""
+        canvas, column = self._canvas, self._column
+        canvas.sheet.set_column(column, column, 14)
+        for row, value in enumerate((name, *values)):
+            canvas.put(row, column, value, canvas.look(QUIET))
+        self._column += 1
+        return [canvas.name, 1, column, len(values), column]
+
+    def _labels(self, series: Series) -> dict[str, Any] | None:
+        if not series.labels:
+            return None
+        # XlsxWriter takes a label that looks like a reference for one; a joiner keeps it text.
+        texts = [text.replace("!", "!\u2060") for text in series.labels]
+        ink = styles.WHITE if series.colour in (styles.NAVY, styles.BLUE) else styles.INK
+        return {
+            "value": True,
+            "font": {"size": 8, "color": ink},
+            "custom": [{"value": text} if text else {"delete": True} for text in texts],
+        }
+
+
+def _appearance(block: Chart, series: Series) -> dict[str, Any]:
+    colour = series.colour
+    if series.as_line or block.kind == "line":
+        return {"line": {"color": colour, "width": 2}, "marker": {"type": "none"}}
+    if block.kind == "scatter":
+        marker = {"type": series.marker or "circle", "size": 10 if series.marker else 5}
+        return {"marker": {**marker, "fill": {"color": colour}, "border": {"color": colour}}}
+    if colour is None:
+        return {"fill": {"none": True}, "border": {"none": True}, "gap": 40}
+    return {"fill": {"color": colour}, "border": {"color": styles.WHITE, "width": 0.25}, "gap": 40}
+
+
+def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
+    def axis(title: str, values: Sequence[float | None]) -> dict[str, Any]:
+        large = max((abs(value) for value in values if value), default=0) >= 1000
+        return {
+            "name": title or None,
+            "name_font": {**_FONT, "bold": False},
+            "num_font": _FONT,
+            "num_format": "#,##0" if large else "General",
+            "line": {"color": styles.RULE},
+            "label_position": "low",
+            "major_gridlines": {"visible": bool(values), "line": {"color": styles.PALE}},
+        }
+
+    across = axis(block.x_title, [x for series in drawn for x in series.xs])
+    up = axis(block.y_title, [value for series in drawn for value in series.values])
+    if block.kind == "bar":
+        chart.set_y_axis({**across, "reverse": True, "crossing": "max"})
+        chart.set_x_axis({**up, "label_position": "next_to"})
+    else:
+        chart.set_x_axis(across)
+        chart.set_y_axis(up)
+    hidden = [i for i, series in enumerate(drawn) if not (series.colour and series.in_legend)]
+    legend = {"position": "bottom", "font": _FONT, "delete_series": hidden}
+    chart.set_legend(legend if len(drawn) - len(hidden) > 1 else {"none": True})
+    chart.set_title({"name": block.title, "name_font": {"size": 11, "color": styles.NAVY}})
+    chart.set_chartarea({"border": {"color": styles.RULE}})

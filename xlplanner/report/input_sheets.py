@@ -1,0 +1,197 @@
+"""Write input tables as sheets to fill in: Excel Tables with drop-downs, checks and help."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any
+
+from xlplanner.report import styles
+from xlplanner.report.canvas import (
+    CENTRED,
+    HEADER,
+    QUIET,
+    WRAPPED,
+    Canvas,
+    Formats,
+    fitting_width,
+)
+from xlplanner.tables.cells import Cell
+from xlplanner.tables.kinds import Action, Choice, Date, Kind, Name, Number
+from xlplanner.tables.rows import Inputs, Row, Rows, Settings
+from xlplanner.tables.schema import Column
+from xlplanner.tables.settings import SETTINGS
+
+_SPARE_ROWS = 5
+_CHECKED_ROWS = 1000  # under the last row, for those that the user adds
+
+
+@dataclass(frozen=True)
+class InputSheets:
+    inputs: Inputs
+    stamp: Mapping[str, Cell]  # settings to write whether or not they were given
+    periods: int = 0  # the columns of an empty matrix
+
+    def write(self, formats: Formats) -> None:
+        if self.inputs.settings.declared:
+            _write_settings(formats, self.inputs.settings, self.stamp)
+        for rows in self.inputs.tables.values():
+            _write_table(formats, rows, self._all_rows(rows), self.periods)
+
+    def _all_rows(self, rows: Rows) -> list[Row]:
+        """An optional matrix gets a row for each name, ready to fill in."""
+        first = rows.table.columns[0]
+        if rows.table.required or not rows.table.per_period or not first.refers_to:
+            return list(rows)
+        named = {row[first.name] for row in rows}
+        absent = [name for name in self.inputs[first.refers_to].names if name not in named]
+        return [*rows, *(Row(rows, 0, {first.name: name}) for name in absent)]
+
+
+def _write_settings(formats: Formats, settings: Settings, stamp: Mapping[str, Cell]) -> None:
+    canvas = Canvas(formats, SETTINGS, [26, 18, 16, 72])
+    _add_table(canvas, ["Setting", "Value", "If blank", "Meaning"], len(settings.declared))
+    for row, column in enumerate(settings.declared.values(), start=1):
+        value = stamp.get(column.name, _cell(column, settings.typed.get(column.name)))
+        canvas.put(row, 0, column.name, formats({"bold": column.required}))
+        canvas.put_wrapped(row, 1, value, _look(formats, column.kind, value, WRAPPED))
+        canvas.put_wrapped(row, 2, column.when_blank, formats(QUIET, WRAPPED))
+        canvas.put_wrapped(row, 3, column.help, formats(QUIET, WRAPPED))
+        canvas.sheet.data_validation(row, 1, row, 1, {**_rule(column), **_tip(column)})
+    canvas.set_up_print(landscape=False)
+
+
+def _write_table(formats: Formats, rows: Rows, records: list[Row], periods: int) -> None:
+    table = rows.table
+    headings = [_heading_text(heading.value) for heading in rows.headings]
+    if table.per_period and not headings:
+        headings = [str(period) for period in range(1, periods + 1)]
+    declared = [*table.columns, *([table.per_period] * len(headings) if table.per_period else [])]
+    header = [*(_with_unit(c.name, rows) for c in table.columns), *headings]
+    header += _own_headings(rows, header)
+
+    def cells(record: Row) -> list[Cell]:
+        values = [*(record.typed.get(c.name) for c in table.columns), *record.periods]
+        values += [None] * (len(declared) - len(values))
+        return [*map(_cell, declared, values), *record.extras]
+
+    body = [cells(record) for record in records]
+    canvas = Canvas(formats, table.name, _column_widths(header, body))
+    last = max(len(body), 0 if body else _SPARE_ROWS)
+    _add_table(canvas, header, last)
+    for place, column in enumerate(declared):
+        _guide(canvas, place, column, last, with_tip=place < len(table.columns))
+    for row, values in enumerate(body, start=1):
+        for place, value in enumerate(values):
+            if value is not None:
+                kind = declared[place].kind if place < len(declared) else None
+                canvas.put_wrapped(row, place, value, _look(formats, kind, value))
+    canvas.sheet.repeat_rows(0)
+    canvas.set_up_print(landscape=sum(canvas.widths) > 100)
+
+
+def _cell(column: Column, value: Any) -> Cell:
+    return None if value is None else column.kind.to_cell(value)
+
+
+def _heading_text(value: int | datetime | str) -> str:
+    return f"{value:%Y-%m-%d}" if isinstance(value, datetime) else str(value)
+
+
+def _with_unit(name: str, rows: Rows) -> str:
+    return f"{name} ({rows.time_units[name]}s)" if name in rows.time_units else name
+
+
+def _own_headings(rows: Rows, taken: Sequence[str]) -> list[str]:
+    """The user's own columns come along. An Excel Table needs each heading to be unique."""
+    seen, headings = {heading.casefold() for heading in taken}, []
+    for heading in rows.extra_headings.values():
+        heading = " ".join(heading.split())[:200]
+        while heading.casefold() in seen:
+            heading += " copy"
+        seen.add(heading.casefold())
+        headings.append(heading)
+    return headings
+
+
+def _column_widths(header: Sequence[str], body: Sequence[Sequence[Cell]]) -> list[float]:
+    def shown(value: Cell) -> str:
+        if isinstance(value, float):
+            return f"{value:.10g}"[:12]
+        return styles.formatted(value, "moment" if _has_clock(value) else "text")
+
+    return [
+        fitting_width(
+            [
+                *(word + "x" for word in heading.split()),
+                *(shown(r[place]) for r in body if place < len(r)),
+            ],
+            least=5 if heading.isdigit() else 11,
+        )
+        for place, heading in enumerate(header)
+    ]
+
+
+def _has_clock(value: Cell) -> bool:
+    return isinstance(value, datetime) and value.time() != time()
+
+
+def _add_table(canvas: Canvas, header: Sequence[str], last_row: int) -> None:
+    looks = [canvas.look(HEADER, CENTRED if text.isdigit() else {}) for text in header]
+    columns = [
+        {"header": text, "header_format": look} for text, look in zip(header, looks, strict=True)
+    ]
+    options = {"columns": columns, "autofilter": False, "style": "Table Style Light 1"}
+    canvas.sheet.add_table(
+        0, 0, last_row, len(header) - 1, {"name": canvas.name.replace(" ", "_"), **options}
+    )
+    for place, text in enumerate(header):
+        canvas.put_wrapped(0, place, text, looks[place])
+    canvas.sheet.freeze_panes(1, 1)
+
+
+def _look(
+    formats: Formats, kind: Kind | None, value: Cell = None, *looks: Mapping[str, Any]
+) -> Any:
+    if isinstance(kind, Action):
+        return formats(CENTRED)
+    if isinstance(kind, Name):
+        # As text, so that Excel leaves 007 and 1-2 as they are typed.
+        return formats(WRAPPED, {"num_format": "@"})
+    if isinstance(kind, Date) or isinstance(value, date):
+        return formats(*looks, style="moment" if _has_clock(value) else "date")
+    return formats(WRAPPED if isinstance(value, str) else {}, *looks)
+
+
+def _guide(canvas: Canvas, place: int, column: Column, last_row: int, with_tip: bool) -> None:
+    """A tip over every cell of a matrix would hide its neighbours, so there it is on the header."""
+    sheet, bottom = canvas.sheet, last_row + _CHECKED_ROWS
+    sheet.set_column(place, place, canvas.widths[place], _look(canvas.look, column.kind))
+    sheet.data_validation(0, place, 0, place, {"validate": "any", **_tip(column)})
+    rule = {**_rule(column), **(_tip(column) if with_tip else {})}
+    if with_tip or rule["validate"] != "any":
+        sheet.data_validation(1, place, bottom, place, rule)
+    if isinstance(column.kind, Action):
+        canvas.colour_actions(1, place, bottom, place)
+
+
+def _tip(column: Column) -> dict[str, str]:
+    blank = "Required." if column.required else f"If blank: {column.when_blank}."
+    return {"input_title": column.name[:32], "input_message": f"{column.help} {blank}"[:255]}
+
+
+def _rule(column: Column) -> dict[str, Any]:
+    kind = column.kind
+    error = {"error_title": column.name[:32], "error_message": f"Enter {kind.wanted}."[:255]}
+    if isinstance(kind, Choice):
+        return {"validate": "list", "source": list(kind.options), **error}
+    if isinstance(kind, Date):
+        return {"validate": "date", "criteria": ">", "value": date(1900, 3, 1), **error}
+    if not isinstance(kind, Number):
+        return {"validate": "any"}
+    limits: dict[str, Any] = {"criteria": "between", "minimum": kind.low, "maximum": kind.high}
+    if math.isinf(kind.high):
+        limits = {"criteria": ">" if kind.above else ">=", "value": max(kind.low, -1e15)}
+    return {"validate": "integer" if kind.whole else "decimal", **limits, **error}

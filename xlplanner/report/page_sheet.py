@@ -1,0 +1,231 @@
+"""Lay a page's blocks down a worksheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from xlplanner.report import styles
+from xlplanner.report.blocks import (
+    Block,
+    Chart,
+    Facts,
+    Heading,
+    Listing,
+    Matrix,
+    Page,
+    Strip,
+    Style,
+    Text,
+    Value,
+)
+from xlplanner.report.canvas import (
+    BOXED,
+    CENTRED,
+    HEADER,
+    HEADING,
+    QUIET,
+    RULED,
+    TOTAL,
+    WRAPPED,
+    Canvas,
+    Formats,
+    Look,
+    fitting_width,
+    lines_needed,
+)
+from xlplanner.report.charts import ChartWriter
+from xlplanner.report.styles import formatted
+
+_LEAST_WIDTH = {False: 96, True: 135}  # of a portrait and of a landscape page, in characters
+_PAGE_SHAPE = {False: 1.38, True: 0.62}  # printable height over width, with a margin for error
+_ROW_PIXELS = 20
+
+
+def write_page(formats: Formats, page: Page) -> Canvas:
+    canvas = Canvas(formats, page.name, _column_widths(page))
+    _PageWriter(canvas, page).write()
+    return canvas
+
+
+def _column_widths(page: Page) -> list[float]:
+    wishes = [list(_widths_wanted(block)) for block in page.blocks]
+    widths = [max(column) for column in zip_longest(*wishes, fillvalue=0.0)]
+    spare = _LEAST_WIDTH[page.landscape] - sum(widths)
+    if any(isinstance(block, Facts) for block in page.blocks):
+        spare = max(spare, 45 - sum(widths[2:]))
+    return [*widths, spare] if spare > 1 else widths
+
+
+def _widths_wanted(block: Block) -> Iterator[float]:
+    if isinstance(block, Facts):
+        figures = [fact for fact in block.facts if not isinstance(fact.value, str)]
+        yield fitting_width([fact.label for fact in block.facts])
+        yield fitting_width([formatted(fact.value, fact.style) for fact in figures], 12)
+    elif isinstance(block, Listing):
+        for index, field in enumerate(block.fields):
+            texts = [
+                formatted(row[index], field.style) for row in (*block.rows, block.total) if row
+            ]
+            words = [word + "xx" * block.sortable for word in field.name.split()]
+            yield fitting_width([*texts, *words], min(len(field.name) + 2, 14)) + 1
+    elif isinstance(block, Matrix):
+        yield from matrix_widths(block)
+
+
+def matrix_widths(matrix: Matrix) -> list[float]:
+    strips = (*matrix.rows, *matrix.totals)
+    texts = {formatted(value, strip.style) for strip in strips for value in set(strip.values)}
+    heads = (*matrix.headings, *matrix.over_headings)
+    words = [word for head in heads for word in formatted(head, "text").split()]
+    width = min(fitting_width([*texts, *words], 4), 26)
+    labels = fitting_width([matrix.corner, *(strip.label for strip in strips)], 12)
+    return [labels, *[width] * len(matrix.headings)]
+
+
+def write_matrix_header(canvas: Canvas, row: int, matrix: Matrix) -> int:
+    """Returns the first row under the header."""
+    if matrix.over_headings:
+        for column, value in enumerate(matrix.over_headings, start=1):
+            canvas.put_wrapped(row, column, value, canvas.look(QUIET, WRAPPED, CENTRED))
+        row += 1
+    canvas.put_wrapped(row, 0, matrix.corner, canvas.look(HEADER))
+    for column, value in enumerate(matrix.headings, start=1):
+        canvas.put_wrapped(row, column, value, canvas.look(HEADER, CENTRED))
+    return row + 1
+
+
+def write_strip(canvas: Canvas, row: int, strip: Strip, *looks: Look) -> None:
+    canvas.put_wrapped(row, 0, strip.label, canvas.look(RULED, WRAPPED, *looks))
+    cell_looks = {
+        action: canvas.look(WRAPPED, BOXED, *looks, canvas.action_look(action), style=strip.style)
+        for action in {*strip.actions, "-"}
+    }
+    actions = strip.actions.ljust(len(strip.values), "-")
+    for column, (value, action) in enumerate(zip(strip.values, actions, strict=True), start=1):
+        write = canvas.put_wrapped if isinstance(value, str) and len(value) > 1 else canvas.put
+        write(row, column, value, cell_looks[action])
+
+
+class _PageWriter:
+    def __init__(self, canvas: Canvas, page: Page) -> None:
+        self.canvas, self.page = canvas, page
+        self.last = len(canvas.widths) - 1
+        self.row = 1
+        self.pixels = int(sum(7 * width + 5 for width in canvas.widths))
+        self.charts = ChartWriter(canvas, first_column=self.last + 3)
+        self.page_breaks = [0]
+
+    def write(self) -> None:
+        self.canvas.title(self.page.title)
+        for block in self.page.blocks:
+            match block:
+                case Heading():
+                    self._heading(block.text)
+                case Text():
+                    self._text(block)
+                case Facts():
+                    self._facts(block)
+                case Listing():
+                    self._listing(block)
+                case Matrix():
+                    self._matrix(block)
+                case Chart():
+                    self._chart(block)
+        self.canvas.sheet.set_h_pagebreaks(self.page_breaks[1:])
+        self.canvas.set_up_print(self.page.landscape, self.row - 1)
+
+    def _heading(self, text: str) -> None:
+        self.row += 1
+        if text:
+            self.canvas.put(self.row, 0, text, self.canvas.look(HEADING))
+            self.row += 1
+
+    def _text(self, block: Text) -> None:
+        look: Look = QUIET if block.tone == "quiet" else {}
+        if block.tone in styles.BANNERS:
+            look = {"bg_color": styles.BANNERS[block.tone], "bold": True, "indent": 1}
+            self.canvas.make_room(self.row, 1 + lines_needed(block.text, sum(self.canvas.widths)))
+        self.canvas.put_wrapped(self.row, 0, block.text, self.canvas.look(WRAPPED, look), self.last)
+        self.row += 1
+
+    def _facts(self, block: Facts) -> None:
+        canvas, look = self.canvas, self.canvas.look
+        self._heading(block.title)
+        for fact in block.facts:
+            canvas.put_wrapped(self.row, 0, fact.label, look(RULED, WRAPPED))
+            if isinstance(fact.value, str):
+                text = f"{fact.value} ({fact.remark})" if fact.remark else fact.value
+                canvas.put_wrapped(
+                    self.row, 1, text, look(RULED, WRAPPED, {"bold": True}), self.last
+                )
+            else:
+                canvas.put(self.row, 1, fact.value, look(RULED, {"bold": True}, style=fact.style))
+                remark_look = look(RULED, WRAPPED, QUIET, {"indent": 1})
+                canvas.put_wrapped(self.row, 2, fact.remark, remark_look, self.last)
+            self.row += 1
+
+    def _listing(self, block: Listing) -> None:
+        self._heading(block.title)
+        header, field_styles = self.row, [field.style for field in block.fields]
+        self._records([[field.name for field in block.fields]], field_styles, HEADER)
+        self._records(block.rows, field_styles, RULED)
+        if block.sortable and block.rows:
+            self.canvas.sheet.autofilter(header, 0, self.row - 1, len(block.fields) - 1)
+        if block.total:
+            self._records([block.total], field_styles, {**TOTAL, "bold": True})
+        self._keep_in_view(block, header, header, columns=0)
+
+    def _records(self, rows: Sequence[Sequence[Value]], kinds: list[Style], look: Look) -> None:
+        looks = [
+            self.canvas.look(look, _alignment(style, column), style=style)
+            for column, style in enumerate(kinds)
+        ]
+        for values in rows:
+            for column, value in enumerate(values):
+                self.canvas.put_wrapped(self.row, column, value, looks[column])
+            self.row += 1
+
+    def _matrix(self, block: Matrix) -> None:
+        canvas = self.canvas
+        self._heading(block.title)
+        if block.legend:
+            canvas.legend(self.row, block.legend, self.last)
+            self.row += 1
+        header, top = self.row, write_matrix_header(canvas, self.row, block)
+        for row, strip in enumerate((*block.rows, *block.totals), start=top):
+            write_strip(canvas, row, strip, TOTAL if row >= top + len(block.rows) else {})
+        self.row = top + len(block.rows) + len(block.totals)
+        if block.rows and block.headings:
+            body = (top, 1, top + len(block.rows) - 1, len(block.headings))
+            if block.heat_map:
+                shades = {"min_color": styles.WHITE, "max_color": styles.ORANGE}
+                canvas.sheet.conditional_format(*body, {"type": "2_color_scale", **shades})
+            else:
+                canvas.colour_actions(*body)
+        self._keep_in_view(block, header, top - 1, columns=1)
+
+    def _keep_in_view(self, block: Block, first: int, last: int, columns: int) -> None:
+        """Freeze and repeat the header of a page's only table, if that stands near the top."""
+        tables = [b for b in self.page.blocks if isinstance(b, Listing | Matrix | Facts)]
+        if last < 9 and len(tables) == 1:
+            self.canvas.sheet.freeze_panes(last + 1, columns)
+            self.canvas.sheet.repeat_rows(first, last)
+        elif columns and block is tables[0]:
+            self.canvas.sheet.freeze_panes(0, columns)
+
+    def _chart(self, block: Chart) -> None:
+        rows = block.height // _ROW_PIXELS + 1
+        self.row += 1
+        # A chart that would straddle two printed pages starts the next one.
+        page_pixels = self.pixels * _PAGE_SHAPE[self.page.landscape]
+        if self.canvas.pixels_between(self.page_breaks[-1], self.row + rows) > page_pixels:
+            self.page_breaks.append(self.row)
+        self.charts.insert(block, self.row, min(self.pixels - 10, 1400))
+        self.row += rows
+
+
+def _alignment(style: Style, column: int) -> Look:
+    if style == "text":
+        return {**WRAPPED, "indent": min(column, 1)}
+    return {"align": "right"}

@@ -1,0 +1,56 @@
+"""Read back the plans that result sheets hold. Released workbooks depend on these labels."""
+
+from __future__ import annotations
+
+from xlplanner.errors import InputError
+from xlplanner.tables.cells import Book, Line, Sheet
+
+LIVE_HINT = "Change any cell to r, m or -. The figures on this sheet follow; other sheets do not."
+CHOICE_LABEL = "Plan number"
+STORE_LABEL = "Stored plan"
+
+
+def edited_schedule(book: Book) -> Sheet | None:
+    """The matrix of the live schedule, with any changes made to it."""
+    found = _find(book, LIVE_HINT)
+    if found is None:
+        return None
+    sheet, start = found
+    matrix: list[Line] = []
+    for line in sheet.lines[start:]:
+        if matrix and line.number > matrix[-1].number + 1:
+            break
+        if matrix or line.at(0) == "Component":
+            matrix.append(line)
+    return Sheet(sheet.name, lambda: matrix)
+
+
+def chosen_number(book: Book) -> int | None:
+    """The number typed on a trade-offs workbook's chooser."""
+    found = _find(book, CHOICE_LABEL)
+    number = found[0].lines[found[1]].at(1) if found else None
+    return int(number) if isinstance(number, int | float) else None
+
+
+def stored_plan(book: Book, number: int) -> Sheet:
+    """One plan of a trade-offs workbook, as a `My plan` table."""
+    found = _find(book, STORE_LABEL)
+    if found is None:
+        raise InputError("This workbook holds no numbered plans; work out the trade-offs first")
+    sheet, start = found
+    header, *lines = sheet.lines[start:]
+    own = [line for line in lines if line.at(0) == number]
+    if not own:
+        last = lines[-1].at(0) if lines else 0
+        raise InputError(f"There is no plan {number}; choose a number from 1 to {last:.0f}")
+    table = [Line(line.number, [None, *line.cells[1:]]) for line in (header, *own)]
+    return Sheet(sheet.name, lambda: table)
+
+
+def _find(book: Book, label: str) -> tuple[Sheet, int] | None:
+    """The result sheet with `label` in its first column, and the index of that line."""
+    for sheet in book.sheets:
+        for index, line in enumerate(sheet.lines if sheet.is_result else ()):
+            if line.at(0) == label:
+                return sheet, index
+    return None
