@@ -41,5 +41,9 @@ class InfeasibleError(Exception):
         self.proven = proven
         super().__init__(self.reasons, proven)
 
+    @property
+    def headline(self) -> str:
+        return "No plan can meet all of this:" if self.proven else "No plan was found in time:"
+
     def __str__(self) -> str:
         return "\n".join(self.reasons)

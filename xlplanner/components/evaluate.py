@@ -96,7 +96,7 @@ def evaluate(problem: ComponentsProblem, plan: Schedule) -> ComponentsScore:
         return np.array([[getattr(c, field) or 0.0] for c in problem.components], dtype=float)
 
     periods = range(problem.periods)
-    actions = np.array([list(row) for row in plan]).reshape(len(problem.components), len(periods))
+    actions = np.array(plan).view("U1").reshape(len(problem.components), len(periods))
     repaired, replaced = actions == REPAIR, actions == REPLACE
 
     age_kept = np.where(replaced, 0.0, np.where(repaired, each("age_factor"), 1.0))

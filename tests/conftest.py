@@ -1,0 +1,9 @@
+import os
+
+# One thread each, so that parallel test workers do not fight over the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")

@@ -1,0 +1,100 @@
+"""The Python door. The command line and the add-in go through it too."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from xlplanner.errors import InputError
+from xlplanner.given_plans import given_plan
+from xlplanner.problem import Problem, read_problem, search_for
+from xlplanner.result import Front, Result, verdict_on
+from xlplanner.solving.search import Progress
+from xlplanner.tables.cells import Book
+from xlplanner.tables.files import open_book
+from xlplanner.tables.frames import as_cell, book_of
+
+OnProgress: TypeAlias = Callable[[Progress], None] | None
+
+
+def read(source: Any, settings: Mapping[str, Any] | None = None) -> Problem:
+    """Read and check a problem.
+
+    `source` is the path of a workbook, CSV or JSON file, a lone DataFrame, or a mapping from table
+    names to DataFrames. `settings` add to or override the source's own.
+    Raises `InputError` with every fault at once.
+    """
+    overrides = {name: as_cell(value) for name, value in (settings or {}).items()}
+    return read_problem(book_from(source), overrides)
+
+
+def book_from(source: Any) -> Book:
+    if isinstance(source, Book):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return open_book(Path(source))
+    return book_of(source if isinstance(source, Mapping) else {"Table": source})
+
+
+def plan(problem: Problem, *, on_progress: OnProgress = None) -> Result:
+    """The best plan. At the time limit or on Ctrl-C, the best so far. Raises `InfeasibleError`."""
+    search = search_for(problem, on_progress)
+    with search.catching_ctrl_c():
+        solution = problem.planner.solve(problem.data, search)
+    return Result.solved(problem, solution, verdict_on(solution, search))
+
+
+def evaluate(problem: Problem, plan: Any = None) -> Result:
+    """Score a plan without solving; by default the one in `My plan`.
+
+    `plan` may be a `Result`, a DataFrame shaped like `My plan`, a mapping from names to strings
+    such as "--m--r", or the number of a plan in a trade-offs workbook.
+    """
+    return Result.given(problem, *given_plan(problem, plan))
+
+
+def front(problem: Problem, *, on_progress: OnProgress = None) -> Front:
+    """The plans that trade one objective against another. Raises `InfeasibleError`."""
+    from xlplanner.solving.pareto import most_balanced, non_dominated
+
+    planner = problem.planner
+    if planner.front is None:
+        raise InputError(
+            f"The {planner.name} planner has one objective, so no trade-offs; use plan"
+        )
+    search = search_for(problem, on_progress)
+    with search.catching_ctrl_c():
+        solutions = planner.front(problem.data, search)
+
+    verdicts = (
+        "The best found: a plan that is better all round may exist.",
+        "Proven: no plan is better all round.",
+    )
+    solutions.sort(key=lambda solution: not solution.proven)
+    found = [Result.solved(problem, solution, verdicts[solution.proven]) for solution in solutions]
+    points = [
+        [-values[o.key] if o.maximise else values[o.key] for o in planner.objectives]
+        for values in (result.objectives for result in found)
+    ]
+    kept = non_dominated(points)
+    columns = zip(*(points[index] for index in kept), strict=True)
+    own = planner.my_plan(problem.data)
+    return Front(
+        problem,
+        tuple(found[index] for index in kept),
+        best={o.key: c.index(min(c)) + 1 for o, c in zip(planner.objectives, columns, strict=True)},
+        balanced=most_balanced([points[index] for index in kept]) + 1,
+        my_plan=None if own is None else Result.given(problem, own, "My plan"),
+    )
+
+
+def write(result: Result | Front, path: str | os.PathLike[str]) -> list[Path]:
+    """Save a result as a workbook, with its inputs so that it can be planned again.
+
+    Returns the files written: the workbook, and the work list as CSV if the plan has one.
+    """
+    from xlplanner.reporting import report_on, save
+
+    return save(report_on(result), Path(path), result.problem)

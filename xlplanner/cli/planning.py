@@ -1,0 +1,110 @@
+"""The commands that every planner has."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlplanner import api, registry, templates
+from xlplanner.cli import shell
+from xlplanner.cli.shell import AsJson, Book, Output, Overrides
+from xlplanner.errors import InputError
+from xlplanner.problem import Problem
+from xlplanner.reporting import report_on
+from xlplanner.result import Front, Result
+from xlplanner.tables.words import counted
+
+
+def demo(output: Output = None, as_json: AsJson = False) -> None:
+    """Plan the bundled CNC machine, print the plan and write its workbook."""
+    with shell.exit_codes(as_json):
+        planner = registry.planner_for("components")
+        path = shell.output_path(Path("demo"), output, "plan", as_json)
+        _deliver(api.plan(templates.example_problem(planner, planner.examples[0])), path, as_json)
+
+
+def new(
+    model: Annotated[str, typer.Argument(help=f"One of {', '.join(templates.template_names())}.")],
+    book: Annotated[Path, typer.Argument(help="The .xlsx file to make.")],
+) -> None:
+    """Make a filled-in template to type over."""
+    with shell.exit_codes():
+        if book.suffix.lower() != ".xlsx":
+            raise InputError(f"{book} must end in .xlsx")
+        templates.copy_template(model, book)
+        typer.echo(f"Wrote {book}. Open it at the sheet Start here.")
+
+
+def check(book: Book, overrides: Overrides = None, as_json: AsJson = False) -> None:
+    """List every problem in the input at once."""
+    with shell.exit_codes(as_json):
+        problem = api.read(book, shell.pairs(overrides))
+    if as_json:
+        shell.print_json({"model": problem.model, "status": "ok", "notes": list(problem.notes)})
+        return
+    sizes = (
+        f"{name} has {counted(len(rows), 'row')}"
+        for name, rows in problem.inputs.tables.items()
+        if rows
+    )
+    typer.echo("\n".join((f"No problems found. {'; '.join(sizes)}.", *problem.notes)))
+
+
+def plan(
+    book: Book,
+    output: Output = None,
+    as_json: AsJson = False,
+    overrides: Overrides = None,
+    model_file: Annotated[
+        Path | None, typer.Option("--save-model", help="Also save the PuLP model, as .lp or .mps.")
+    ] = None,
+) -> None:
+    """Find the best plan and write it to BOOK.plan.xlsx."""
+    with shell.exit_codes(as_json):
+        problem = api.read(book, shell.pairs(overrides))
+        path = shell.output_path(book, output, "plan", as_json)
+        if model_file is not None:
+            _save_model(problem, model_file)
+        with shell.progress_line() as on_progress:
+            result = api.plan(problem, on_progress=on_progress)
+        _deliver(result, path, as_json)
+
+
+def front(
+    book: Book, output: Output = None, as_json: AsJson = False, overrides: Overrides = None
+) -> None:
+    """Find the plans that trade one objective for another, and write BOOK.front.xlsx."""
+    with shell.exit_codes(as_json):
+        problem = api.read(book, shell.pairs(overrides))
+        path = shell.output_path(book, output, "front", as_json)
+        with shell.progress_line() as on_progress:
+            result = api.front(problem, on_progress=on_progress)
+        _deliver(result, path, as_json)
+
+
+def evaluate(
+    book: Book,
+    output: Output = None,
+    as_json: AsJson = False,
+    overrides: Overrides = None,
+    number: Annotated[
+        int | None, typer.Option("--plan", help="Take this plan of a trade-offs workbook instead.")
+    ] = None,
+) -> None:
+    """Score My plan without solving, and write BOOK.evaluation.xlsx."""
+    with shell.exit_codes(as_json):
+        result = api.evaluate(api.read(book, shell.pairs(overrides)), number)
+        _deliver(result, shell.output_path(book, output, "evaluation", as_json), as_json)
+
+
+def _save_model(problem: Problem, path: Path) -> None:
+    if problem.planner.milp is None:
+        raise InputError(f"The {problem.model} planner has no PuLP model to save")
+    problem.planner.milp(problem.data).save(path)
+
+
+def _deliver(result: Result | Front, path: Path | None, as_json: bool) -> None:
+    content = result.to_dict() if as_json else None
+    shell.deliver(lambda: report_on(result), content, path, result.problem)

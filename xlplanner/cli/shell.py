@@ -1,0 +1,126 @@
+"""What the commands share: their options, exit codes, progress line and output."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from xlplanner.errors import Fault, InfeasibleError, InputError
+from xlplanner.problem import Problem
+from xlplanner.report import terminal
+from xlplanner.report.blocks import Report
+from xlplanner.report.files import check_writable, work_list_path
+from xlplanner.reporting import save
+from xlplanner.solving.search import Progress
+
+BAD_INPUT, NO_PLAN = 2, 3
+_MOST_FAULTS = 200
+_LOG_EVERY = 5.0  # seconds between progress lines when stderr is not a terminal
+
+Book = Annotated[Path, typer.Argument(metavar="BOOK", help="A workbook, CSV or JSON file.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON alone.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar='"Setting=value"', help="Override a setting. May be repeated."),
+]
+
+
+def pairs(texts: list[str] | None, option: str = "--set") -> dict[str, str]:
+    """The `name=value` arguments of a repeated option."""
+    if malformed := [text for text in texts or () if "=" not in text.lstrip(" =")]:
+        raise InputError(Fault(f'{option} "{text}" must be "name=value"') for text in malformed)
+    return {name.strip(): value for name, _, value in (t.partition("=") for t in texts or ())}
+
+
+def warn(message: str) -> None:
+    Console(stderr=True).print(Text(message), soft_wrap=True)
+
+
+def print_json(content: Mapping[str, Any]) -> None:
+    typer.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+@contextmanager
+def exit_codes(as_json: bool = False) -> Iterator[None]:
+    """Turn bad input and impossible limits into a message and an exit code."""
+    try:
+        yield
+    except InputError as error:
+        faults = [str(fault) for fault in error.faults]
+        warn("\n".join(faults[:_MOST_FAULTS]))
+        if len(faults) > _MOST_FAULTS:
+            warn(f"There are {len(faults) - _MOST_FAULTS:,} more problems.")
+        if as_json:
+            print_json({"status": "error", "errors": faults})
+        raise typer.Exit(BAD_INPUT) from None
+    except InfeasibleError as error:
+        warn(f"{error.headline}\n{error}")
+        if as_json:
+            status = "infeasible" if error.proven else "unknown"
+            print_json({"status": status, "errors": list(error.reasons)})
+        raise typer.Exit(NO_PLAN) from None
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None]]:
+    """A live line on a terminal; an occasional one in a log."""
+    console = Console(stderr=True)
+    if console.is_terminal:
+        with console.status("Searching") as status:
+            yield lambda progress: status.update(Text(f"{progress} (Ctrl-C keeps the best plan)"))
+        return
+    logged = 0.0
+
+    def log(progress: Progress) -> None:
+        nonlocal logged
+        if progress.seconds >= logged + _LOG_EVERY:
+            logged = progress.seconds
+            warn(str(progress))
+
+    yield log
+
+
+def output_path(source: Path, chosen: Path | None, kind: str, as_json: bool) -> Path | None:
+    """Where to write, checked before the work starts. None if JSON must do without a workbook."""
+    path = chosen or source.with_suffix(f".{kind}.xlsx")
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path} must end in .xlsx")
+    for written in (path, work_list_path(path)):
+        if written.exists() and source.exists() and written.samefile(source):
+            raise InputError(f"{written} is the input, which is never changed; choose another name")
+    try:
+        check_writable(path)
+    except InputError as error:
+        # A script that reads from a read-only folder asked for JSON, not for a workbook.
+        if chosen or not as_json or path.exists():
+            raise
+        warn(str(error))
+        return None
+    return path
+
+
+def deliver(
+    report: Callable[[], Report],
+    content: Mapping[str, Any] | None,
+    path: Path | None,
+    problem: Problem | None,
+) -> None:
+    """Write the workbook, and print the JSON `content` or else the report."""
+    written = []
+    if path is not None:
+        pages = report()
+        if content is None:
+            terminal.show(pages, Console())
+        written = save(pages, path, problem)
+    if content is not None:
+        print_json(content)
+    elif written:
+        Console().print(Text(f"\nWrote {' and '.join(map(str, written))}"), soft_wrap=True)

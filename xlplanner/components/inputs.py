@@ -1,0 +1,201 @@
+"""From the tables to a components problem, with the checks that span several cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from xlplanner.components.problem import (
+    NOTHING,
+    REPAIR,
+    CalendarEntry,
+    Component,
+    ComponentsProblem,
+    Schedule,
+)
+from xlplanner.planner import MY_PLAN, timeline_of
+from xlplanner.tables.header import MAX_PERIODS
+from xlplanner.tables.kinds import Unreadable
+from xlplanner.tables.periods import period_index, period_indexes
+from xlplanner.tables.rows import Inputs, Row, Rows
+from xlplanner.tables.words import listed
+from xlplanner.timeline import HOURS, Timeline
+
+MAX_SCHEDULE_CELLS = 2_000_000
+_MOST_FAILURES = 1e12
+_LIFE_TOLERANCE = 0.01  # a Scale typed to three digits still agrees with its life
+
+
+@dataclass(frozen=True)
+class _Clock:
+    """The horizon, and the units in which the workbook counts life."""
+
+    timeline: Timeline
+    periods: int
+    look_ahead: int
+    hours_per_period: float
+    life_unit: str
+
+    def per_period(self, rows: Rows, column: str) -> float:
+        """How many of a column's units make one period. A unit in its heading comes first."""
+        unit = rows.time_units.get(column, self.life_unit)
+        if unit in ("hour", "minute", "second"):
+            return self.hours_per_period * {"hour": 1, "minute": 60, "second": 3600}[unit]
+        return 1.0 if unit == "period" else self.timeline.per_period(unit)
+
+
+def build(inputs: Inputs) -> ComponentsProblem:
+    settings = inputs.settings
+    timeline = timeline_of(settings)
+    clock = _Clock(
+        timeline,
+        settings["Periods"] or MAX_PERIODS,
+        settings["Look-ahead periods"],
+        settings["Hours per period"] or float(HOURS[timeline.period]),
+        settings["Life unit"].removesuffix("s"),
+    )
+    _check_size(inputs, clock)
+    _note_mixed_units(inputs)
+    components = {row["Component"]: _component(row, clock) for row in inputs["Components"]}
+    calendar = _calendar(inputs["Calendar"], clock)
+    pins = list(_actions(inputs["Pinned"], clock, clock.look_ahead, components))
+    own_actions = list(_actions(inputs[MY_PLAN], clock, 0, components))
+    inputs.findings.raise_faults()
+
+    _note_no_wear(inputs["Components"])
+    places = {name: place for place, name in enumerate(components)}
+    return ComponentsProblem(
+        components=tuple(components.values()),
+        periods=clock.periods,
+        stop_cost=settings["Stop cost"],
+        hours_per_period=clock.hours_per_period,
+        timeline=timeline,
+        objective=settings["Objective"],
+        discount_rate=settings["Discount rate"],
+        look_ahead=clock.look_ahead,
+        calendar=calendar,
+        pins={(places[name], period): action for name, period, action in pins},
+        my_plan=_schedule(own_actions, list(components), clock.periods),
+    )
+
+
+def _check_size(inputs: Inputs, clock: _Clock) -> None:
+    cells = len(inputs["Components"]) * (clock.periods + clock.look_ahead)
+    if inputs.settings["Periods"] and cells > MAX_SCHEDULE_CELLS:
+        inputs.settings.reject(
+            "Periods",
+            f"components times periods is {cells:,}, and the limit is {MAX_SCHEDULE_CELLS:,}; "
+            "plan fewer or longer periods",
+        )
+
+
+def _note_mixed_units(inputs: Inputs) -> None:
+    rows = inputs["Components"]
+    if rows.time_units and "Life unit" not in inputs.settings.typed:
+        for column in ("Characteristic life", "Age", "Max age"):
+            if column not in rows.time_units and any(row[column] for row in rows):
+                message = f"{column} is counted in periods, as Life unit is blank"
+                inputs.settings.note("Life unit", message)
+
+
+def _note_no_wear(rows: Rows) -> None:
+    if ageless := [row for row in rows if row["Shape"] <= 1]:
+        names = listed(row["Component"] for row in ageless)
+        ageless[0].note(
+            "Shape", f"maintenance cannot help {names}: a Shape of 1 or less means no wear"
+        )
+
+
+def _component(row: Row, clock: _Clock) -> Component:
+    def in_periods(column: str) -> float:
+        return float(row[column] / clock.per_period(row.rows, column))
+
+    repair_cost, replacement_cost = row["Repair cost"], row["Replacement cost"]
+    age_factor = row["Age factor"]
+    if age_factor is None:
+        cheaper = repair_cost is not None and repair_cost < replacement_cost
+        age_factor = 1 - repair_cost / replacement_cost if cheaper else float(repair_cost is None)
+    return Component(
+        name=row["Component"],
+        scale=_scale(row, clock, oldest=in_periods("Age") + clock.periods + clock.look_ahead),
+        shape=row["Shape"],
+        replacement_cost=replacement_cost,
+        failure_cost=row["Failure cost"],
+        repair_cost=repair_cost,
+        repair_hours=row["Repair hours"],
+        replacement_hours=row["Replacement hours"],
+        failure_hours=row.typed.get("Failure hours", row["Replacement hours"]),
+        age=in_periods("Age"),
+        age_factor=age_factor,
+        max_age=in_periods("Max age") if row["Max age"] else math.inf,
+    )
+
+
+def _scale(row: Row, clock: _Clock, oldest: float) -> float:
+    """The scale for ages in periods. In logarithms, since a life to a high power overflows."""
+    shape, scale, life = row["Shape"], row["Scale"], row["Characteristic life"]
+    logs = {}
+    if life:
+        periods = math.log(life) - math.log(clock.per_period(row.rows, "Characteristic life"))
+        logs["Characteristic life"] = -shape * periods
+    if scale:
+        logs["Scale"] = math.log(scale) + shape * math.log(clock.per_period(row.rows, "Scale"))
+    if not logs:
+        column = "Scale" if "Scale" in row.rows.places else "Characteristic life"
+        row.reject(column, "Scale and Characteristic life are both blank; enter one of them")
+        return 0.0
+    column, log_scale = logs.popitem()
+    if any(abs(other - log_scale) > _LIFE_TOLERANCE * shape for other in logs.values()):
+        message = f"Scale {scale:g} and Characteristic life {life:g} disagree; delete one of them"
+        row.reject(column, message)
+    elif max(log_scale, -600) + shape * math.log(oldest) > math.log(_MOST_FAILURES):
+        message = f"{column} gives more than {_MOST_FAILURES:.0e} failures; check it and Life unit"
+        row.reject(column, message + " (a life in hours goes under Characteristic life)")
+        return 0.0
+    if column == "Scale" and clock.per_period(row.rows, "Scale") == 1:
+        return float(scale)
+    return math.exp(min(log_scale, 700))
+
+
+def _calendar(rows: Rows, clock: _Clock) -> dict[int, CalendarEntry]:
+    entries, first_rows = {}, dict[int, int]()
+    for row in rows:
+        try:
+            period = period_index(row["Period"], clock.timeline, clock.periods + clock.look_ahead)
+        except Unreadable as unplaced:
+            row.reject("Period", f"Period cannot be placed; {unplaced}")
+            continue
+        if (first := first_rows.setdefault(period, row.number)) != row.number:
+            row.reject("Period", f"period {period + 1} is already in row {first}; merge the two")
+        entries[period] = CalendarEntry(
+            stop_cost=row["Stop cost"],
+            forbidden=row["Stop"] == "forbidden",
+            required=row["Stop"] == "required",
+        )
+    return entries
+
+
+def _actions(
+    rows: Rows, clock: _Clock, beyond: int, components: dict[str, Component]
+) -> Iterator[tuple[str, int, str]]:
+    """Each filled cell of a matrix as its component, period and action."""
+    periods = period_indexes(rows, clock.timeline, clock.periods + beyond)
+    for row in rows:
+        name = row["Component"]
+        for heading, period, action in zip(rows.headings, periods, row.periods, strict=True):
+            if action == REPAIR and name in components and components[name].repair_cost is None:
+                row.reject(heading, f"{name} has no Repair cost; give it one, or enter r or -")
+            elif action is not None and period is not None:
+                yield name, period, action
+
+
+def _schedule(
+    actions: list[tuple[str, int, str]], names: list[str], periods: int
+) -> Schedule | None:
+    if not actions:
+        return None
+    letters = {name: [NOTHING] * periods for name in names}
+    for name, period, action in actions:
+        letters[name][period] = action
+    return tuple("".join(row) for row in letters.values())

@@ -1,0 +1,47 @@
+"""The components planner, as the registry sees it."""
+
+from __future__ import annotations
+
+from xlplanner.components.baselines import do_nothing
+from xlplanner.components.columns import SETTINGS, TABLES
+from xlplanner.components.evaluate import evaluate
+from xlplanner.components.examples import CNC
+from xlplanner.components.inputs import build
+from xlplanner.components.problem import ComponentsProblem, Schedule
+from xlplanner.components.report import report
+from xlplanner.planner import Objective, Planner
+from xlplanner.solving.search import Search, Solution
+from xlplanner.tables.cells import Cell
+
+
+def _solve(problem: ComponentsProblem, search: Search) -> Solution[Schedule]:
+    from xlplanner.components.solve import solve
+
+    return solve(problem, search)
+
+
+def _plan_table(problem: ComponentsProblem, plan: Schedule) -> list[list[Cell]]:
+    rows = zip(problem.components, plan, strict=True)
+    return [["Component", *range(1, problem.periods + 1)], *([c.name, *row] for c, row in rows)]
+
+
+PLANNER = Planner(
+    name="components",
+    purpose="Decides when to stop a machine, and what to repair or replace at each stop.",
+    settings=SETTINGS,
+    tables=TABLES,
+    objectives=(
+        Objective("cost", "Cost", "money"),
+        Objective("reliability", "Reliability", "chance", maximise=True),
+        Objective("availability", "Availability", "chance", maximise=True),
+    ),
+    examples=(CNC,),
+    build=build,
+    solve=_solve,
+    evaluate=evaluate,
+    report=report,
+    my_plan=lambda problem: problem.my_plan,
+    plan_table=_plan_table,
+    blank_plan=do_nothing,
+    periods=lambda problem: problem.periods,
+)

@@ -1,0 +1,101 @@
+"""From a workbook's cells to a checked problem for the planner that it names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from xlplanner import registry
+from xlplanner.errors import InputError
+from xlplanner.planner import GAP, SEED, SOLVER, TIME_LIMIT, AnyPlanner
+from xlplanner.solving.search import Progress, Search
+from xlplanner.tables.cells import Book, Cell
+from xlplanner.tables.locate import Region, find_region, header_of, input_sheets
+from xlplanner.tables.reader import read_inputs
+from xlplanner.tables.rows import Findings, Inputs
+from xlplanner.tables.schema import Headings
+from xlplanner.tables.settings import Entry, read_settings, setting_entries
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Problem:
+    """Checked input, as `read` returns it. Only the properties are public."""
+
+    planner: AnyPlanner
+    data: Any  # the planner's own problem
+    inputs: Inputs
+    book: Book
+    overrides: Mapping[str, Cell] = field(default_factory=dict)
+
+    @property
+    def model(self) -> str:
+        return self.planner.name
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that were given."""
+        return dict(self.inputs.settings.typed)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that have rows, typed. Changing them does not change the problem."""
+        return {name: rows.to_frame() for name, rows in self.inputs.tables.items() if rows}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader left out or thinks worth a look."""
+        return tuple(dict.fromkeys(map(str, self.inputs.findings.notes)))
+
+    def __repr__(self) -> str:
+        sizes = (f"{name}: {len(rows)}" for name, rows in self.inputs.tables.items() if rows)
+        return f"<{self.model} problem, {', '.join(sizes)}>"
+
+
+def read_problem(book: Book, overrides: Mapping[str, Cell]) -> Problem:
+    """Raises `InputError` with every fault at once."""
+    entries = setting_entries(book, overrides)
+    planner = registry.planner_for(_model_of(book, entries))
+    inputs = read_inputs(book, entries, registry.settings_of(planner), planner.tables)
+    data = planner.build(inputs)
+    inputs.findings.raise_faults()
+    return Problem(planner, data, inputs, book, overrides)
+
+
+def search_for(problem: Problem, on_progress: Callable[[Progress], None] | None = None) -> Search:
+    """A search on the problem's settings, whose clock starts now."""
+    settings = problem.inputs.settings
+    time_limit, gap, seed, solver = (
+        settings[column.name] if column.name in settings.declared else column.default
+        for column in (TIME_LIMIT, GAP, SEED, SOLVER)
+    )
+    return Search(time_limit, gap, seed, solver, on_progress)
+
+
+def _model_of(book: Book, entries: list[Entry]) -> str:
+    columns = (registry.MODEL, registry.FORMAT_VERSION)
+    headings, findings = Headings(columns), Findings()
+    settings = read_settings([e for e in entries if headings.match(e.name)], columns, findings)
+    if (version := settings[registry.FORMAT_VERSION.name]) > registry.CURRENT_FORMAT:
+        raise InputError(
+            f"This workbook has format version {version}, from a newer xlplanner; upgrade first"
+        )
+    findings.raise_faults()
+    model: str | None = settings[registry.MODEL.name]
+    return model or _guess_model(book)
+
+
+def _guess_model(book: Book) -> str:
+    """By the name of the main table, or else by the headings on the first sheet."""
+    for model in registry.MODELS:
+        if find_region(book, registry.planner_for(model).tables[0].name):
+            return model
+
+    def likeness(model: str) -> int:
+        main_table = registry.planner_for(model).tables[0]
+        return sum(header_of(Region.whole(s), main_table)[1] for s in input_sheets(book)[:2])
+
+    return max(registry.MODELS, key=likeness)
