@@ -1,0 +1,1 @@
+"""The failure law, and fitting it to a history of work orders."""
