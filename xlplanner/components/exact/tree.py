@@ -1,0 +1,118 @@
+"""Search the series of stops forward in time, with exact losses behind and a bound ahead."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from xlplanner.components.exact.grid import Grid
+from xlplanner.components.exact.incumbent import Incumbent
+from xlplanner.components.exact.labels import Labels
+from xlplanner.components.exact.model import Model
+from xlplanner.components.exact.prices import Prices
+from xlplanner.components.exact.stops import Stops
+from xlplanner.solving.search import Search
+
+_BOUND = attrgetter("bound")
+
+
+class _Branch(NamedTuple):
+    """A series of stops, and the choice of the next."""
+
+    bound: float
+    stop: int
+    labels: Labels  # at the stop before
+    paid: float  # for the stops, this one included
+
+
+@dataclass
+class Tree:
+    """Each search raises the incumbent's bound to the least bound of all that it left out."""
+
+    model: Model
+    stops: Stops
+    grid: Grid
+    prices: Prices
+    best: Incumbent
+    most_labels: int  # for one component at one stop
+    _left_out: float = math.inf
+    _cells = 0
+    _nodes = 0
+
+    @property
+    def bytes_per_node(self) -> float:
+        return 24 * self._cells / max(self._nodes, 1)
+
+    def beam(self, width: int, search: Search) -> bool:
+        """Follow the `width` most promising ways to each stop. True if there were no others."""
+        self._left_out, complete = math.inf, True
+        waiting: list[list[_Branch]] = [[] for _ in self.stops.times]
+        for branch in self._from_start():
+            waiting[branch.stop].append(branch)
+        for queue in waiting:
+            queue.sort(key=_BOUND)
+            for branch in queue[:width]:
+                if search.over():
+                    return False
+                for onward in self._follow(branch):
+                    waiting[onward.stop].append(onward)
+            if len(queue) > width:
+                self._leave_out(queue[width].bound)
+                complete &= queue[width].bound >= self.best.cutoff
+            queue.clear()
+        self.best.raise_bound(self._left_out)
+        return complete
+
+    def exhaust(self, search: Search) -> None:
+        """Follow every way, depth first, which needs next to no memory."""
+        self._left_out = math.inf
+        stack = sorted(self._from_start(), key=_BOUND, reverse=True)
+        while stack and not search.over():
+            stack += sorted(self._follow(stack.pop()), key=_BOUND, reverse=True)
+        self.best.raise_bound(min([self._left_out, *map(_BOUND, stack)]))
+
+    def _from_start(self) -> list[_Branch]:
+        return self._branches(0, Labels.at_start(self.model), 0.0)
+
+    def _follow(self, branch: _Branch) -> list[_Branch]:
+        if branch.bound >= self.best.cutoff:
+            self._leave_out(branch.bound)
+            return []
+        labels = branch.labels.advance(self.model, self.stops.times[branch.stop])
+        if branch.stop < self.stops.end:
+            return self._branches(branch.stop, labels, branch.paid)
+        if branch.paid + labels.losses.min(axis=0).sum() < self.best.value:
+            self.best.offer(labels.plan())
+        return []
+
+    def _branches(self, stop: int, labels: Labels, paid: float) -> list[_Branch]:
+        between = self.grid.locate(labels.time, labels.ages)
+        outlook = labels.losses + self.prices.ahead(stop, between)
+        least = outlook.min(axis=0)
+        bound = paid + float(least.sum())
+        if bound >= self.best.cutoff:
+            self._leave_out(bound)
+            return []
+        if len(outlook) > self.most_labels:
+            regret = outlook - least
+            ranks = regret.argsort(axis=0).argsort(axis=0)
+            keep = (ranks < self.most_labels) & (bound + regret < self.best.cutoff)
+            self._leave_out(bound + float(regret[~keep].min()))
+            labels = labels.only(keep)
+            between = self.grid.locate(labels.time, labels.ages)
+        self._cells += labels.ages.size
+        self._nodes += 1
+        bounds = paid + self.prices.next_stop_bounds(stop, labels, between)
+        hopeful = bounds < self.best.cutoff
+        self._leave_out(float(bounds.min(where=~hopeful, initial=np.inf)))
+        return [
+            _Branch(float(bounds[i]), stop + 1 + i, labels, paid + self.stops.prices[stop + 1 + i])
+            for i in np.flatnonzero(hopeful).tolist()
+        ]
+
+    def _leave_out(self, bound: float) -> None:
+        self._left_out = min(self._left_out, bound)
