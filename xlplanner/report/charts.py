@@ -77,12 +77,13 @@ def _appearance(block: Chart, series: Series) -> dict[str, Any]:
 
 def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
     def axis(title: str, values: Sequence[float | None]) -> dict[str, Any]:
-        large = max((abs(value) for value in values if value), default=0) >= 1000
+        largest = max((abs(value) for value in values if value), default=0)
         return {
+            "max": 1 if 0.85 < largest <= 1 else None,  # a chance has no room above 1
             "name": title or None,
             "name_font": {**_FONT, "bold": False},
             "num_font": _FONT,
-            "num_format": "#,##0" if large else "General",
+            "num_format": "#,##0" if largest >= 1000 else "General",
             "line": {"color": styles.RULE},
             "label_position": "low",
             "major_gridlines": {"visible": bool(values), "line": {"color": styles.PALE}},

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from itertools import zip_longest
 from typing import Any
 
 from xlplanner.report import styles
@@ -13,17 +14,21 @@ from xlplanner.report.canvas import (
     CENTRED,
     HEADER,
     QUIET,
+    RULED,
     WRAPPED,
     Canvas,
     Formats,
+    Look,
     fitting_width,
 )
 from xlplanner.tables.cells import Cell
-from xlplanner.tables.kinds import Action, Choice, Date, Kind, Name, Number
+from xlplanner.tables.kinds import Action, Choice, Date, Kind, Name, Number, NumberOrDate
 from xlplanner.tables.rows import Inputs, Row, Rows, Settings
 from xlplanner.tables.schema import Column
 from xlplanner.tables.settings import SETTINGS
 
+_GRID: Look = {"border": 1, "border_color": styles.RULE}
+_TO_FILL: Look = {"bg_color": "#FFF9E8"}
 _SPARE_ROWS = 5
 _CHECKED_ROWS = 1000  # under the last row, for those that the user adds
 
@@ -51,14 +56,16 @@ class InputSheets:
 
 
 def _write_settings(formats: Formats, settings: Settings, stamp: Mapping[str, Cell]) -> None:
-    canvas = Canvas(formats, SETTINGS, [26, 18, 16, 72])
-    _add_table(canvas, ["Setting", "Value", "If blank", "Meaning"], len(settings.declared))
+    canvas = Canvas(formats, SETTINGS, [26, 18, 22, 72])
+    _add_table(canvas, ["Setting", "Value", "If blank", "Meaning"], len(settings.declared), ())
     for row, column in enumerate(settings.declared.values(), start=1):
         value = stamp.get(column.name, _cell(column, settings.typed.get(column.name)))
-        canvas.put(row, 0, column.name, formats({"bold": column.required}))
-        canvas.put_wrapped(row, 1, value, _look(formats, column.kind, value, WRAPPED))
-        canvas.put_wrapped(row, 2, column.when_blank, formats(QUIET, WRAPPED))
-        canvas.put_wrapped(row, 3, column.help, formats(QUIET, WRAPPED))
+        canvas.put(row, 0, column.name, formats(RULED, {"bold": column.required}))
+        canvas.put_wrapped(
+            row, 1, value, _look(formats, column.kind, value, WRAPPED, _GRID, _TO_FILL)
+        )
+        canvas.put_wrapped(row, 2, column.when_blank, formats(QUIET, WRAPPED, RULED, {"indent": 1}))
+        canvas.put_wrapped(row, 3, column.help, formats(QUIET, WRAPPED, RULED, {"indent": 1}))
         canvas.sheet.data_validation(row, 1, row, 1, {**_rule(column), **_tip(column)})
     canvas.set_up_print(landscape=False)
 
@@ -80,14 +87,17 @@ def _write_table(formats: Formats, rows: Rows, records: list[Row], periods: int)
     body = [cells(record) for record in records]
     canvas = Canvas(formats, table.name, _column_widths(header, body))
     last = max(len(body), 0 if body else _SPARE_ROWS)
-    _add_table(canvas, header, last)
+    _add_table(canvas, header, last, declared)
     for place, column in enumerate(declared):
         _guide(canvas, place, column, last, with_tip=place < len(table.columns))
-    for row, values in enumerate(body, start=1):
-        for place, value in enumerate(values):
+    kinds = [column.kind for column in declared]
+    blank_looks = [_look(formats, kind, None, _GRID) for kind in kinds]
+    for row, values in enumerate(body or [[]] * last, start=1):
+        for place, (kind, value) in enumerate(zip_longest(kinds, values)):
             if value is not None:
-                kind = declared[place].kind if place < len(declared) else None
-                canvas.put_wrapped(row, place, value, _look(formats, kind, value))
+                canvas.put_wrapped(row, place, value, _look(formats, kind, value, _GRID))
+            elif kind is not None:
+                canvas.put(row, place, None, blank_looks[place])
     canvas.sheet.repeat_rows(0)
     canvas.set_up_print(landscape=sum(canvas.widths) > 100)
 
@@ -125,10 +135,10 @@ def _column_widths(header: Sequence[str], body: Sequence[Sequence[Cell]]) -> lis
     return [
         fitting_width(
             [
-                *(word + "x" for word in heading.split()),
+                *(word + "xx" for word in heading.split()),
                 *(shown(r[place]) for r in body if place < len(r)),
             ],
-            least=5 if heading.isdigit() else 11,
+            least=4 if heading.isdigit() else 11,
         )
         for place, heading in enumerate(header)
     ]
@@ -138,8 +148,16 @@ def _has_clock(value: Cell) -> bool:
     return isinstance(value, datetime) and value.time() != time()
 
 
-def _add_table(canvas: Canvas, header: Sequence[str], last_row: int) -> None:
-    looks = [canvas.look(HEADER, CENTRED if text.isdigit() else {}) for text in header]
+def _add_table(
+    canvas: Canvas, header: Sequence[str], last_row: int, declared: Sequence[Column]
+) -> None:
+    def align(column: Column | None) -> str:
+        """A heading stands over its values."""
+        kind = column and column.kind
+        is_figure = isinstance(kind, Number | Date | NumberOrDate)
+        return "center" if isinstance(kind, Action) else "right" if is_figure else "left"
+
+    looks = [canvas.look(HEADER, {"align": align(c)}) for _, c in zip_longest(header, declared)]
     columns = [
         {"header": text, "header_format": look} for text, look in zip(header, looks, strict=True)
     ]
@@ -152,14 +170,12 @@ def _add_table(canvas: Canvas, header: Sequence[str], last_row: int) -> None:
     canvas.sheet.freeze_panes(1, 1)
 
 
-def _look(
-    formats: Formats, kind: Kind | None, value: Cell = None, *looks: Mapping[str, Any]
-) -> Any:
+def _look(formats: Formats, kind: Kind | None, value: Cell = None, *looks: Look) -> Any:
     if isinstance(kind, Action):
-        return formats(CENTRED)
+        return formats(CENTRED, *looks)
     if isinstance(kind, Name):
         # As text, so that Excel leaves 007 and 1-2 as they are typed.
-        return formats(WRAPPED, {"num_format": "@"})
+        return formats(WRAPPED, {"num_format": "@"}, *looks)
     if isinstance(kind, Date) or isinstance(value, date):
         return formats(*looks, style="moment" if _has_clock(value) else "date")
     return formats(WRAPPED if isinstance(value, str) else {}, *looks)

@@ -27,6 +27,7 @@ from xlplanner.report.canvas import (
     QUIET,
     RULED,
     TOTAL,
+    WIDEST_COLUMN,
     WRAPPED,
     Canvas,
     Formats,
@@ -54,6 +55,8 @@ def _column_widths(page: Page) -> list[float]:
     spare = _LEAST_WIDTH[page.landscape] - sum(widths)
     if any(isinstance(block, Facts) for block in page.blocks):
         spare = max(spare, 45 - sum(widths[2:]))
+    if widths and widths[-1] >= WIDEST_COLUMN and spare > 0:
+        return [*widths[:-1], widths[-1] + spare]
     return [*widths, spare] if spare > 1 else widths
 
 
