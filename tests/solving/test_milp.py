@@ -250,3 +250,19 @@ def test_a_saved_model_has_the_same_optimum_elsewhere(tmp_path, name, sign):
 def test_saving_under_another_ending_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.lp or \.mps"):
         knapsack()[0].save(tmp_path / "model.txt")
+
+
+@posix_only
+def test_the_bound_of_a_killed_cbc_is_kept(monkeypatch, tmp_path):
+    def stop_at_first_bound(progress):
+        if math.isfinite(progress.bound):
+            search.interrupt.set()
+
+    fake_cbc(monkeypatch, tmp_path, "echo Continuous objective value is 2500; exec sleep 600")
+    model = Model("killed")
+    x = model.integer("x")
+    model.require(x >= 0.5)
+    model.minimise(5000 * x)
+    search = Search(600, on_progress=stop_at_first_bound)
+    result = model.solve(search, start={x: 2})
+    assert (result.objective, result.bound, result.stop) == (10_000, 2500, Stop.INTERRUPT)

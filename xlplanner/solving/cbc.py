@@ -7,13 +7,16 @@ values to eight digits, so the process is run from here.
 from __future__ import annotations
 
 import math
+import os
 import re
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +26,7 @@ from xlplanner.solving.matrix import Answer, Effort, Floats, Matrix, SolverError
 from xlplanner.solving.search import Search
 
 _POLL = 0.05
-_GRACE = 1.0  # seconds in which an interrupted CBC may still hand over its plan
+_GRACE = 1.5  # seconds in which an interrupted CBC may still hand over its plan
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 _BEST = re.compile(rf"Cbc00(?:04|12|16)I Integer solution of {_NUMBER}")
 _BOUND = re.compile(
@@ -47,10 +50,11 @@ def solve(
             (folder / "start.txt").write_text("\n".join(_start(matrix, start)), "ascii")
         if search.over():
             return Answer(Stop.LIMIT)
-        code = _run(_arguments(matrix, search, start is not None, effort), folder, search, watch)
-        log = (folder / "log.txt").read_text("latin-1")
+        # CBC looks at its clock seldom, and needs a while to write out its plan.
+        own = search.within(0.95 * search.remaining())
+        code, log = _run(_arguments(matrix, own, start is not None, effort), folder, search, watch)
         if code == 0 and (folder / "values.bin").exists():
-            return _answer(matrix, folder, log, search)
+            return _answer(matrix, folder, log, own)
         if search.over():
             return Answer(Stop.LIMIT, bound=_standing(log)[1])
         raise SolverError(f"CBC ended with code {code}: {log[-300:].strip()}")
@@ -66,47 +70,64 @@ def _arguments(matrix: Matrix, search: Search, started: bool, effort: Effort) ->
         words += ["-randomCbcSeed", str(search.seed % (2**31 - 1) + 1)]
         words += [] if effort.nodes is None else ["-maxNodes", str(effort.nodes)]
         words += [] if effort.cuts else ["-cuts", "off"]
+        words += [] if effort.heuristics else ["-heuristics", "off", "-preprocess", "off"]
         words += ["-mipStart", "start.txt"] if started else []
         words += ["-solve"]
     return [executable(), *words, "-solution", "verdict.txt", "-saveSolution", "values.bin"]
 
 
-def _run(arguments: list[str], folder: Path, search: Search, watch: Watcher) -> int:
-    """Run CBC until it ends or the search is over, and give its exit code."""
-    log = folder / "log.txt"
-    with log.open("wb") as output:
-        try:
-            process = subprocess.Popen(
-                arguments,
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                startupinfo=_no_window(),
-            )
-        except OSError as error:
-            raise SolverError(f"CBC cannot start: {error}") from error
+def _run(arguments: list[str], folder: Path, search: Search, watch: Watcher) -> tuple[int, str]:
+    """Run CBC until it ends or the search is over, and give its exit code and its log."""
+    source, sink = _channel()
+    try:
+        process = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=sink,
+            stderr=sink,
+            startupinfo=_no_window(),
+        )
+    except OSError as error:
+        os.close(source)
+        raise SolverError(f"CBC cannot start: {error}") from error
+    finally:
+        os.close(sink)
+    log: list[str] = []
+    reader = threading.Thread(target=_read, args=(source, log), daemon=True)
+    reader.start()
     try:
         next_look = time.monotonic() + 0.5
-        while not search.over() and not _ends_within(process, _POLL):
+        while reader.is_alive() and not search.over():
+            reader.join(_POLL)
             if time.monotonic() >= next_look:
-                watch(*_standing(log.read_text("latin-1")))
+                watch(*_standing("".join(log)))
                 next_look += 0.5
         # Windows has no signal for one process; there, Ctrl-C reaches CBC through the console.
-        if sys.platform != "win32":
+        if reader.is_alive() and sys.platform != "win32":
             process.send_signal(signal.SIGINT)
-        _ends_within(process, _GRACE)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_GRACE if reader.is_alive() else None)
     finally:
         process.kill()
-    return process.wait()
+        process.wait()
+    reader.join(_GRACE)
+    return process.returncode, "".join(log)
 
 
-def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
-    # Popen.wait(timeout) naps for up to 50 ms, which is longer than many a solve.
-    deadline = time.monotonic() + seconds
-    while process.poll() is None and time.monotonic() < deadline:
-        time.sleep(0.003)
-    return process.returncode is not None
+def _channel() -> tuple[int, int]:
+    """A way for CBC's log. To anything but a terminal, it comes late and is lost in a kill."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            return os.openpty()
+    return os.pipe()
+
+
+def _read(source: int, log: list[str]) -> None:
+    with suppress(OSError):  # which is how a terminal ends on Linux
+        while text := os.read(source, 65536):
+            log.append(text.decode("latin-1"))
+    os.close(source)
 
 
 def _no_window() -> object:
@@ -119,6 +140,7 @@ def _no_window() -> object:
 
 def _standing(log: str) -> tuple[float, float]:
     """The best value and the bound that the log has announced."""
+    log = log[: log.rfind("\n") + 1]  # a line cut short may end in half a number
     best = min(map(float, _BEST.findall(log)), default=math.inf)
     bounds = _LAST_BOUND.findall(log) or _BOUND.findall(log)
     bound = float(bounds[-1]) if bounds else -math.inf

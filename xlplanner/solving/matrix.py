@@ -39,6 +39,7 @@ class Effort:
 
     nodes: int | None = None
     cuts: bool = True
+    heuristics: bool = True
 
 
 @dataclass(frozen=True)

@@ -150,6 +150,7 @@ class Model:
         relaxed: Iterable[Variable] = (),
         nodes: int | None = None,
         cuts: bool = True,
+        heuristics: bool = True,
         stage: str | None = "Solving",
     ) -> Result:
         """Solve within the search's time and gap, and at most `nodes` branches.
@@ -157,7 +158,8 @@ class Model:
         `start` is a plan to begin from; the result is never worse. Whole-number variables that
         it leaves out are 0, continuous ones are worked out, and if it is infeasible it is ignored.
         `fixed` variables hold their values and `relaxed` ones may be fractions, for this solve.
-        Without `cuts`, CBC is often several times quicker on a small or already tight model.
+        Without `cuts`, CBC is often several times quicker on a small or already tight model;
+        without its `heuristics` and preprocessing, it can be quicker still from a good start.
         Progress is reported under `stage`: give None for a step whose bound would mislead.
         """
         matrix = self._restricted(fixed or {}, relaxed)
@@ -175,7 +177,7 @@ class Model:
         with search.catching_ctrl_c():
             first = None if start is None else self._completed(matrix, start, search)
             watch(math.inf if first is None else matrix.objective(first), -math.inf)
-            solver, answer = _solve(matrix, search, first, Effort(nodes, cuts), watch)
+            solver, answer = _solve(matrix, search, first, Effort(nodes, cuts, heuristics), watch)
         return self._result(matrix, solver, answer, scale, search)
 
     def solve_lp(self, search: Search, *, fixed: Mapping[Variable, float] | None = None) -> Result:
