@@ -55,7 +55,7 @@ def _entries_in(region: Region) -> list[Entry]:
         Entry(
             line.at(names),
             line.at(values),
-            region.sheet.name,
+            region.sheet.shown_as or region.sheet.name,
             address(line.number, names),
             address(line.number, values),
         )
