@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950", "cp1252"]
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 65_536
 _WIDEST_ROW = 16_384
 
@@ -34,23 +36,34 @@ def decode(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
+        text, encoding = _guess(data)
         notes = (f"{name} was read as {encoding}; if a name looks wrong, save it as CSV UTF-8",)
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text:
+    # Some exports pad a text with a NUL; a binary file has other control characters too.
+    if "\x00" in text and len(re.findall("[\x01-\x08\x0e-\x1a]", text[:_SAMPLE])) > 2:
         raise InputError(f"{name} is neither a workbook nor a CSV file; save it as .xlsx or .csv")
-    return text, notes
+    return text.replace("\x00", ""), notes
 
 
-def _code_page(data: bytes) -> str:
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text of a file that is not in the encoding that it should have, and what it is in."""
+    patchy = data.decode("utf-8-sig", errors="surrogateescape")
+    if len(_STRAY_BYTE.findall(patchy)) * 2 < len(re.findall("[^\x00-\x7f]", patchy)):
+        mended = _STRAY_BYTE.sub(lambda stray: _western(stray[0]), patchy)
+        return mended, "UTF-8 with some cp1252 letters"
+    encoding = "cp1252"
     # Western text has its accents one or two at a time, too few for a detector to go on.
-    if not re.search(rb"[\x80-\xff]{4}", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
+    if re.search(rb"[\x80-\xff]{4}", data):
+        from charset_normalizer import from_bytes
 
-    guess = from_bytes(data[: 16 * _SAMPLE]).best()
-    return guess.encoding if guess else "cp1252"
+        foreign = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data[: 16 * _SAMPLE]))
+        guess = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
+        encoding = guess.encoding if guess else encoding
+    return data.decode(encoding, errors="replace"), encoding
+
+
+def _western(stray: str) -> str:
+    return stray.encode("utf-8", errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def read_csv(text: str, name: str) -> Sheet:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from xlplanner.errors import InputError
 from xlplanner.tables.cells import Book, Sheet
@@ -18,8 +18,11 @@ _SAVE_AS = "open it in Excel and save it as .xlsx"
 
 
 def open_book(path: Path) -> Book:
+    return parse_book(read_bytes(path), path)
+
+
+def parse_book(data: bytes, path: PurePath) -> Book:
     """The kind of file is told from its contents, since exports often have the wrong ending."""
-    data = _read_bytes(path)
     if data.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(f"{path.name} is password-protected; save a copy without a password")
@@ -36,7 +39,7 @@ def open_book(path: Path) -> Book:
     return Book([read_csv(text, path.stem)], notes)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

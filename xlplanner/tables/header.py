@@ -85,7 +85,7 @@ def _check_spelling(rows: Rows) -> bool:
     unknown = []
     for place, heading in rows.extra_headings.items():
         bare = split_unit(heading)[0]
-        if meant := misspelling_of(bare, absent) or nearest(bare, missing):
+        if meant := misspelling_of(heading, absent) or nearest(bare, missing):
             message = f'there is no column {quoted(heading)}; did you mean "{meant}"?'
             rows.findings.faults.append(_at(rows, place, message))
             missing = [name for name in missing if name != meant]

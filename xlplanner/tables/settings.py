@@ -112,8 +112,8 @@ def _report_unknown(entry: Entry, settings: Settings) -> None:
     if entry.sheet and entry.value is None:
         return
     typed = split_unit(str(entry.name))[0]
-    misspelt = misspelling_of(typed, settings.declared)
-    guess = nearest(typed, settings.declared, 0.6) or misspelt
+    misspelt = misspelling_of(str(entry.name), settings.declared)
+    guess = misspelt or nearest(typed, settings.declared, 0.6)
     advice = f'did you mean "{guess}"?' if guess else "it is not used"
     if not guess and not entry.sheet:
         advice = f"the settings are {', '.join(settings.declared)}"

@@ -44,14 +44,20 @@ def nearest(text: str, names: Iterable[str], likeness: float = 0.7) -> str | Non
 
 def misspelling_of(text: str, names: Iterable[str]) -> str | None:
     """The name that `text` is so near to that it can hardly be meant as anything else."""
-    typed = fold(text)
-    for name in names:
-        known = fold(name)
-        swapped = sorted(typed) == sorted(known) and typed[:1] == known[:1]
-        similar = len(known) >= 5 and abs(len(typed) - len(known)) <= 2 and typed[:1] == known[:1]
-        if swapped or (similar and nearest(text, [name], 0.84 if len(known) > 6 else 0.8)):
-            return name
+    names = list(names)
+    for typed in (fold(text[:200]), fold(split_unit(text)[0])):
+        close = [name for name in names if _is_slip(typed, fold(name))]
+        if close:
+            return nearest(typed, close, 0.0)
     return None
+
+
+def _is_slip(typed: str, known: str) -> bool:
+    if typed[:1] != known[:1] or abs(len(typed) - len(known)) > 2:
+        return False
+    likeness = difflib.SequenceMatcher(None, typed, known).ratio()
+    least = 0.84 if len(known) > 6 else 0.8 if len(known) > 4 else 1.0
+    return likeness >= least or sorted(typed) == sorted(known)
 
 
 def listed(items: Iterable[object], last: str = "and", most: int = 12) -> str:
