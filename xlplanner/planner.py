@@ -118,6 +118,16 @@ class Example:
     tables: Mapping[str, Sequence[Sequence[Cell]]]
 
 
+@dataclass(frozen=True)
+class Stoppages:
+    """What a plan's maintenance asks of the plant in each period, for the plant summary."""
+
+    timeline: Timeline
+    actions: str  # the heaviest action of each period: r, m or -
+    spend: Sequence[float]
+    crew_hours: Sequence[float]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Planner(Generic[ProblemT, PlanT, ScoreT]):
     name: str
@@ -144,6 +154,7 @@ class Planner(Generic[ProblemT, PlanT, ScoreT]):
     # The number of columns to give an empty matrix such as `Pinned`.
     periods: Callable[[ProblemT], int] | None = None
     front: Callable[[ProblemT, Search], list[Solution[PlanT]]] | None = None
+    stoppages: Callable[[ProblemT, ScoreT], Stoppages] | None = None
     milp: Callable[[ProblemT], Model] | None = None
 
 

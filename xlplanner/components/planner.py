@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from xlplanner.components.baselines import do_nothing
 from xlplanner.components.columns import SETTINGS, TABLES
-from xlplanner.components.evaluate import evaluate
+from xlplanner.components.evaluate import ComponentsScore, evaluate
 from xlplanner.components.examples import CNC
 from xlplanner.components.inputs import build
 from xlplanner.components.problem import ComponentsProblem, Schedule
 from xlplanner.components.report import report
-from xlplanner.planner import Objective, Planner
+from xlplanner.planner import Objective, Planner, Stoppages
 from xlplanner.solving.search import Search, Solution
 from xlplanner.tables.cells import Cell
 
@@ -23,6 +23,12 @@ def _solve(problem: ComponentsProblem, search: Search) -> Solution[Schedule]:
 def _plan_table(problem: ComponentsProblem, plan: Schedule) -> list[list[Cell]]:
     rows = zip(problem.components, plan, strict=True)
     return [["Component", *range(1, problem.periods + 1)], *([c.name, *row] for c, row in rows)]
+
+
+def _stoppages(problem: ComponentsProblem, score: ComponentsScore) -> Stoppages:
+    heaviest = "".join(max(column) for column in zip(*score.plan, strict=True))  # r > m > -
+    hours = score.action_hours.sum(axis=0)
+    return Stoppages(problem.timeline, heaviest, score.spend.tolist(), hours.tolist())
 
 
 PLANNER = Planner(
@@ -44,4 +50,5 @@ PLANNER = Planner(
     plan_table=_plan_table,
     blank_plan=do_nothing,
     periods=lambda problem: problem.periods,
+    stoppages=_stoppages,
 )
