@@ -45,30 +45,30 @@ class Grid:
         span = min(max(math.ceil(model.age.max()), 1), _MOST_PERIODS_BEFORE_START)
         self._early = span * rows_per_period
         self._oldest = np.maximum(model.age, _ROUNDING)
+        self._wear: dict[int, Floats] = {}
 
     def rows(self, time: int) -> int:
         """How many rows are born by `time`. The last of them is new then."""
         return self._early + time * self._density + 1
 
     def ages(self, time: int) -> Floats:
-        return self._ages_in(np.arange(self.rows(time))[:, None], time)
+        early = np.linspace(-1.0, 0.0, self._early + 1)[:, None] * self._model.age
+        later = np.arange(1, time * self._density + 1)[:, None] / self._density
+        return time - np.concatenate([early, np.repeat(later, self._model.size, axis=1)])
 
     def locate(self, time: int, ages: Floats) -> Between:
         model, births = self._model, time - ages
         rows_per_period = np.where(births < 0, self._early / self._oldest, self._density)
         place = np.clip(self._early + births * rows_per_period, 0, self.rows(time) - 1)
-        older = np.minimum(place.astype(np.intp), self.rows(time) - 2)
-        younger = older + 1
-        most, least = (wear(model, self._ages_in(row, time)) for row in (older, younger))
+        each = np.arange(model.size)
+        older = np.minimum(place.astype(np.intp), self.rows(time) - 2) * model.size + each
+        younger = older + model.size
+        if time not in self._wear:
+            self._wear[time] = wear(model, self.ages(time))
+        most, least = self._wear[time].take(older), self._wear[time].take(younger)
         weight = (wear(model, ages) - least) / np.maximum(most - least, 1e-300)
         if model.age_capped.any():
             # Under a Max age the loss ahead jumps, so only rounding the age down is safe.
-            rounded = np.ceil(place - _ROUNDING).astype(np.intp)
-            older, younger = (np.where(model.age_capped, rounded, row) for row in (older, younger))
-        each = np.arange(model.size)
-        weight = np.clip(weight, 1e-30, 1.0 - 2e-16)
-        return Between(older * model.size + each, younger * model.size + each, weight)
-
-    def _ages_in(self, rows: Ints, time: int) -> Floats:
-        past = rows - self._early
-        return time - np.where(past < 0, past / self._early * self._model.age, past / self._density)
+            rounded = np.ceil(place - _ROUNDING).astype(np.intp) * model.size + each
+            older, younger = (np.where(model.age_capped, rounded, at) for at in (older, younger))
+        return Between(older, younger, np.clip(weight, 1e-30, 1.0 - 2e-16))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlplanner.components.exact.model import LEAVE, REPAIR, REPLACE, Flags, Floats, Ints, Model
+
+_FEW = 3  # labels; fewer are quicker to carry than to sift
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,11 @@ class Labels:
         by_age = np.where(losses < np.inf, ages, np.inf).argsort(axis=0, kind="stable")
         labels = Labels(time, ages, losses, origins, self)._take(by_age)
         labels = labels.only(_undominated(model, labels))
-        return labels.only(_on_hull(model, labels)) if len(labels.ages) > 2 else labels
+        width = math.inf
+        while _FEW < len(labels.ages) < 0.8 * width:
+            width = len(labels.ages)
+            labels = labels.only(_on_hull(model, labels))
+        return labels
 
     def only(self, keep: Flags) -> Labels:
         keep = keep & (self.losses < np.inf)
@@ -79,7 +86,7 @@ class Labels:
 
 
 def _undominated(model: Model, labels: Labels) -> Flags:
-    """Younger and cheaper wins, except where youth brings more failures: there only twins compete."""
+    """Younger and cheaper wins. Where youth brings more failures, only equal ages compete."""
     ages, losses = labels.ages, labels.losses
     keep = np.ones(ages.shape, dtype=bool)
     keep[1:] = (losses[1:] < np.minimum.accumulate(losses[:-1])) | (model.shape < 1)

@@ -5,7 +5,7 @@ The last axis of an array is the component. A plan is an array of actions, perio
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -77,6 +77,15 @@ class Model:
         allowed = self.allowed.copy()
         allowed[:, REPAIR:] &= ~(useless & allowed[:, LEAVE])[:, None]
         return replace(self, allowed=allowed)
+
+    def part(self, which: slice) -> Model:
+        """Some of the components, with their share of each stop's price."""
+        whole = {"required", "stop_price"}
+        cut = {
+            f.name: getattr(self, f.name)[..., which] for f in fields(self) if f.name not in whole
+        }
+        share = len(cut["scale"]) / self.size
+        return replace(self, stop_price=self.stop_price * share, **cut)
 
     def failures(self, ages: Floats) -> Floats:
         """Expected failures in a period that is entered at these ages."""

@@ -13,15 +13,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlplanner.components.exact.grid import Between, Grid
-from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.model import LEAVE, REPAIR, REPLACE, Floats, Model
 from xlplanner.components.exact.stops import Stops
 from xlplanner.components.problem import AGE_TOLERANCE
 from xlplanner.solving.search import Search
 
 _CACHE_CELLS = 50_000  # work in blocks that stay in the processor's cache
-_BYTES_PER_CELL = 72
-_MOST_BYTES = 1_500_000_000
+_BYTES_PER_CELL = 80
+MOST_BYTES = 1_500_000_000
+
+
+def table_bytes(model: Model, stops: Stops, grid: Grid) -> int:
+    return _BYTES_PER_CELL * model.size * sum(map(grid.rows, stops.times))
 
 
 class Prices:
@@ -41,11 +44,8 @@ class Prices:
         self._behind = np.zeros(shape)  # * estimated least loss so far, to steer the prices
         self._oldest = _oldest_ages(model)
         self._shares = np.full(model.size, 1.0 / model.size)
-
-    @staticmethod
-    def fit(model: Model, stops: Stops, grid: Grid) -> bool:
-        """Whether the tables fit in the memory of an ordinary computer."""
-        return _BYTES_PER_CELL * model.size * sum(map(grid.rows, stops.times)) <= _MOST_BYTES
+        self._softness = 0.0
+        self._detours: dict[int, Floats] = {}
 
     @property
     def bound(self) -> float:
@@ -53,23 +53,49 @@ class Prices:
 
     def start(self, search: Search) -> bool:
         """Fill the tables with each stop's cost shared equally. False if time ran out."""
-        return self._tabulate_running(search) and self._backward(search, reprice=False)
+        if not (self._tabulate_running(search) and self._backward(search, reprice=False)):
+            return False
+        # Prices settle sooner when each component's say is in line with what it has at stake.
+        stakes = np.maximum(self._leaving[0, 0], 0.0)
+        stakes += 0.05 * stakes.mean() or 1.0
+        self._shares = stakes / stakes.sum()
+        return True
 
-    def improve(self, search: Search) -> bool:
-        """Move every price once in each direction. False if time ran out, which spoils the tables."""
+    def improve(self, search: Search, softness: float = 0.0) -> bool:
+        """Move every price once each way. False if time ran out, which spoils the tables.
+
+        Runs whose totals lie within `softness` of each other all count for something. That
+        lowers the bound for now, but keeps the prices from jamming on ties.
+        """
+        self._softness = softness
+        self._detours.clear()
         return self._forward(search) and self._backward(search, reprice=True)
 
     def ahead(self, stop: int, between: Between) -> Floats:
         """The least that is still to pay after a stop. Only its sum over components is a bound."""
         return between.read(self._leaving[stop]) - between.read(self._running[stop])
 
-    def next_stop_bounds(self, stop: int, labels: Labels, between: Between) -> Floats:
-        """A bound for each stop that can come next, short of the cost of the stops so far."""
-        so_far = labels.losses - between.read(self._running[stop])
+    def detours(self, stop: int) -> Floats:
+        """The least, at any ages, that each choice of the next stop adds to what is `ahead`."""
+        if stop not in self._detours:
+            leaving = self._leaving[stop, : self._rows[stop]]
+            leaving = np.where(leaving < np.inf, leaving, -np.inf)
+            self._detours[stop] = np.concatenate(
+                [
+                    (self._arriving[block, : len(leaving)] - leaving).min(axis=1).sum(axis=1)
+                    + self._stops.prices[block]
+                    for block in _blocks(self._stops.after(stop), leaving.size)
+                ]
+            )
+        return self._detours[stop]
+
+    def onward(self, stop: int, choices: range, losses: Floats, between: Between) -> Floats:
+        """A bound for each of some choices of the next stop, less what the stops so far cost."""
+        so_far = losses - between.read(self._running[stop])
         bounds = [
             (between.read(self._arriving[block]) + so_far).min(axis=1).sum(axis=1)
             + self._stops.prices[block]
-            for block in _blocks(self._stops.after(stop), so_far.size)
+            for block in _blocks(choices, so_far.size)
         ]
         return np.concatenate(bounds)
 
@@ -89,7 +115,7 @@ class Prices:
         return True
 
     def _costed_ages(self, period: int) -> Floats:
-        """The grid's ages; but where failures fall with age, the oldest possible is the safe one."""
+        """The grid's ages, or the oldest possible where failures fall with age."""
         return np.where(self._model.shape < 1, self._oldest[period], self._grid.ages(period))
 
     def _action_losses(self, stop: int) -> Floats:
@@ -117,8 +143,7 @@ class Prices:
                     prices = self._agree(through, stops.prices[stop : stop + 1])
                 else:
                     prices = stops.prices[stop] * self._shares[None]
-                leaving = self._leaving[block, :height]
-                np.minimum(leaving, ahead + prices[:, None], out=leaving)
+                self._lower(self._leaving[block, :height], ahead + prices[:, None])
         return True
 
     def _arrive(self, stop: int) -> Floats:
@@ -141,8 +166,7 @@ class Prices:
             for block in _blocks(stops.after(stop), behind.size):
                 through = (self._arriving[block, : len(behind)] + behind).min(axis=1)
                 prices = self._agree(through, stops.prices[block])
-                reached = self._behind[block, : len(behind)]
-                np.minimum(reached, behind + prices[:, None], out=reached)
+                self._lower(self._behind[block, : len(behind)], behind + prices[:, None])
         return True
 
     def _depart(self, stop: int) -> Floats:
@@ -161,6 +185,20 @@ class Prices:
         np.minimum.at(behind.reshape(-1), nearest.ravel(), repaired.ravel())
         behind -= running
         return behind
+
+    def _lower(self, table: Floats, offers: Floats) -> None:
+        """Keep the lesser of each pair, and a little less where they are close."""
+        if not self._softness:
+            np.minimum(table, offers, out=table)
+            return
+        width = self._softness * self._shares
+        with np.errstate(invalid="ignore"):
+            closeness = np.abs(table - offers)
+        np.fmax(np.subtract(width, closeness, out=closeness), 0.0, out=closeness)
+        closeness *= closeness
+        closeness *= 0.25 / width
+        np.minimum(table, offers, out=table)
+        table -= closeness
 
     def _agree(self, through: Floats, stop_prices: Floats) -> Floats:
         """Prices that give each component the same share of the least total through each run."""

@@ -8,7 +8,10 @@ from xlplanner.components.exact.model import REPAIR, Model
 
 
 class Stops:
-    """Candidate stops, numbered in order of time. The first is the start and the last the end."""
+    """Candidate stops, numbered in order of time. The first is the start and the last the end.
+
+    The end is always passed through, so the model must be `without_useless_work` there.
+    """
 
     def __init__(self, model: Model) -> None:
         possible = model.allowed[:, REPAIR:].any(axis=(1, 2)) | model.must_stop

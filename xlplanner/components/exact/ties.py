@@ -11,7 +11,7 @@ from xlplanner.components.exact.grid import Grid
 from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.minimise import minimise
 from xlplanner.components.exact.model import Flags, Floats, Ints, Model
-from xlplanner.components.exact.prices import Prices
+from xlplanner.components.exact.prices import MOST_BYTES, Prices, table_bytes
 from xlplanner.components.exact.stops import Stops
 from xlplanner.solving.search import Search
 
@@ -56,7 +56,7 @@ def cheapest_tie(costs: Model, first: Model, plan: Ints, search: Search) -> tupl
 def _actions_within(model: Model, limit: Floats, search: Search) -> Flags | None:
     """Every action that may be part of a component's plan within its limit, and few others."""
     stops, grid = Stops(model), Grid(model, 1)
-    if not Prices.fit(model, stops, grid):
+    if table_bytes(model, stops, grid) > MOST_BYTES:
         return None
     prices = Prices(model, stops, grid)
     if not prices.start(search):

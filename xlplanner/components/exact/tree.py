@@ -18,6 +18,7 @@ from xlplanner.components.exact.stops import Stops
 from xlplanner.solving.search import Search
 
 _BOUND = attrgetter("bound")
+_LABELS_AT_A_STOP = 20_000
 
 
 class _Branch(NamedTuple):
@@ -38,14 +39,17 @@ class Tree:
     grid: Grid
     prices: Prices
     best: Incumbent
-    most_labels: int  # for one component at one stop
     _left_out: float = math.inf
-    _cells = 0
-    _nodes = 0
+    _largest: int = 0  # the most labels at any one stop so far
 
     @property
-    def bytes_per_node(self) -> float:
-        return 24 * self._cells / max(self._nodes, 1)
+    def most_labels(self) -> int:
+        """The most that one component keeps at one stop. Any beyond that count as left out."""
+        return min(max(_LABELS_AT_A_STOP // self.model.size, 64), 2048)
+
+    def beam_bytes(self, width: int) -> int:
+        """At most; a branch's labels are freed once nothing leads on from it."""
+        return width * self.stops.end * (24 * self._largest + 2000)
 
     def beam(self, width: int, search: Search) -> bool:
         """Follow the `width` most promising ways to each stop. True if there were no others."""
@@ -97,20 +101,25 @@ class Tree:
         if bound >= self.best.cutoff:
             self._leave_out(bound)
             return []
-        if len(outlook) > self.most_labels:
-            regret = outlook - least
-            ranks = regret.argsort(axis=0).argsort(axis=0)
-            keep = (ranks < self.most_labels) & (bound + regret < self.best.cutoff)
+        regret = outlook - least
+        keep = bound + regret < self.best.cutoff
+        if len(keep) > self.most_labels:
+            keep &= regret.argsort(axis=0).argsort(axis=0) < self.most_labels
+        if keep.sum(axis=0).max() < 0.75 * len(keep) or len(keep) > self.most_labels:
             self._leave_out(bound + float(regret[~keep].min()))
             labels = labels.only(keep)
             between = self.grid.locate(labels.time, labels.ages)
-        self._cells += labels.ages.size
-        self._nodes += 1
-        bounds = paid + self.prices.next_stop_bounds(stop, labels, between)
+        self._largest = max(self._largest, labels.ages.size)
+
+        choices = self.stops.after(stop)
+        bounds = bound + self.prices.detours(stop)
+        if near := np.flatnonzero(bounds < self.best.cutoff).tolist():
+            span = slice(near[0], near[-1] + 1)
+            bounds[span] = paid + self.prices.onward(stop, choices[span], labels.losses, between)
         hopeful = bounds < self.best.cutoff
         self._leave_out(float(bounds.min(where=~hopeful, initial=np.inf)))
         return [
-            _Branch(float(bounds[i]), stop + 1 + i, labels, paid + self.stops.prices[stop + 1 + i])
+            _Branch(float(bounds[i]), choices[i], labels, paid + self.stops.prices[choices[i]])
             for i in np.flatnonzero(hopeful).tolist()
         ]
 
