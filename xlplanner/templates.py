@@ -15,6 +15,7 @@ from xlplanner.report.blocks import Block, Field, Heading, Listing, Page, Text
 from xlplanner.report.files import write_files
 from xlplanner.reporting import input_sheets_of
 from xlplanner.tables.frames import book_of
+from xlplanner.tables.schema import Table
 from xlplanner.tables.settings import SETTINGS
 from xlplanner.tables.words import listed, nearest
 
@@ -56,15 +57,16 @@ def builders() -> dict[str, Callable[[], bytes]]:
 def _build(planner: AnyPlanner, example: Example) -> bytes:
     from xlplanner.report.workbook import workbook_bytes
 
-    inputs = input_sheets_of(example_problem(planner, example))
-    return workbook_bytes([], inputs, cover=_start_here(planner, example))
+    sheets = input_sheets_of(example_problem(planner, example))
+    tables = [table for table in planner.tables if sheets.inputs.calls_for(table)]
+    return workbook_bytes([], sheets, cover=_start_here(planner, example, tables))
 
 
-def _start_here(planner: AnyPlanner, example: Example) -> Page:
-    needed = listed([SETTINGS, *(table.name for table in planner.tables if table.required)])
+def _start_here(planner: AnyPlanner, example: Example, tables: list[Table]) -> Page:
+    needed = listed([SETTINGS, *(table.name for table in tables if table.required)])
     sheets = [
         [SETTINGS, "yes", "What holds for the whole plan. Each row says what it means."],
-        *([t.name, "yes" if t.required else "no", t.help] for t in planner.tables),
+        *([t.name, "yes" if t.required else "no", t.help] for t in tables),
     ]
     blocks: list[Block] = [
         Text(planner.purpose, "fair"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from itertools import zip_longest
 from typing import Any
@@ -40,10 +40,12 @@ class InputSheets:
     periods: int = 0  # the columns of an empty matrix
 
     def write(self, formats: Formats) -> None:
-        if self.inputs.settings.declared:
-            _write_settings(formats, self.inputs.settings, self.stamp)
+        settings, calls_for = self.inputs.settings, self.inputs.calls_for
+        if declared := {name: c for name, c in settings.declared.items() if calls_for(c)}:
+            _write_settings(formats, replace(settings, declared=declared), self.stamp)
         for rows in self.inputs.tables.values():
-            _write_table(formats, rows, self._all_rows(rows), self.periods)
+            if calls_for(rows.table):
+                _write_table(formats, rows, self._all_rows(rows), self.periods)
 
     def _all_rows(self, rows: Rows) -> list[Row]:
         """An optional matrix gets a row for each name, ready to fill in."""

@@ -19,6 +19,7 @@ class Habits:
     cells: Sequence[Cell] = ()
     table: Habits | None = None
     separator: str = ""  # of a CSV file
+    stated_day_first: bool | None = None  # by a heading such as `Date (dd/mm/yyyy)`
 
     @cached_property
     def _texts(self) -> set[str]:
@@ -35,6 +36,8 @@ class Habits:
 
     @cached_property
     def day_first(self) -> bool | None:
+        if self.stated_day_first is not None:
+            return self.stated_day_first
         own = dates.day_comes_first(self._texts)
         return self.table.day_first if own is None and self.table is not None else own
 

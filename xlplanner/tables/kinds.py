@@ -25,6 +25,10 @@ class Unreadable(ValueError):
     """A cell is not of its column's kind. Its text, if any, is the fix."""
 
 
+class Ambiguous(Unreadable):
+    """A cell can be read in two ways, and the rest of its table does not say which."""
+
+
 class Kind(ABC):
     @property
     @abstractmethod
@@ -144,7 +148,7 @@ class Number(Kind):
             return large
         if "." in text and self.unit != "money" and "," not in text:
             return small
-        raise Unreadable(
+        raise Ambiguous(
             f"that could mean {large:g} or {small:g}; type it as a number, "
             "with no thousands separator"
         )
@@ -229,7 +233,7 @@ class Date(Kind):
         if found.day_first is None or found.month_first is None or found.certain:
             return found.certain or dates.from_number(numbers.readings(text).certain or 0)
         if habits.day_first is None:
-            raise Unreadable(
+            raise Ambiguous(
                 f"the day or the month could come first; type {found.day_first:%Y-%m-%d} "
                 f"or {found.month_first:%Y-%m-%d}"
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xlplanner.errors import Fault
 from xlplanner.tables.cells import Book, Sheet
@@ -31,9 +32,20 @@ def read_inputs(
             read[table.name] = Rows(table, findings)
             _report_absence(table, spare, findings)
         else:
-            read[table.name] = read_table(region, table, findings)
+            read[table.name] = read_table(region, _eased(table, book, tables), findings)
             check_references(read[table.name], read)
     return inputs
+
+
+def _eased(table: Table, book: Book, tables: Sequence[Table]) -> Table:
+    """The table with no column required that another table of this workbook can fill."""
+    wanted = {column.filled_from for column in table.columns}
+    there = [t.name for t in tables if t.name in wanted and find_region(book, t.name, *t.aliases)]
+    columns = (
+        replace(c, required=False, blank=f"from {c.filled_from}") if c.filled_from in there else c
+        for c in table.columns
+    )
+    return replace(table, columns=tuple(columns))
 
 
 def lone_table(sheets: Sequence[Sheet], table: Table) -> Region | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xlplanner.errors import Fault, InputError
 from xlplanner.tables.cells import Cell, address
@@ -62,6 +62,15 @@ class Row:
         return Fault(message, self.rows.sheet, address(self.number, place))
 
 
+class Flaw(NamedTuple):
+    """A cell of a log that could not be read. With no column, the row has too many values."""
+
+    row: Row
+    column: str
+    message: str
+    ambiguous: bool = False
+
+
 @dataclass
 class Rows:
     """One table. Iterating gives its sound rows; `all` has the faulty ones too."""
@@ -75,6 +84,7 @@ class Rows:
     headings: list[PeriodHeading] = field(default_factory=list)
     extra_headings: dict[int, str] = field(default_factory=dict)
     all: list[Row] = field(default_factory=list)
+    flaws: list[Flaw] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.defaults = {column.name: column.default for column in self.table.columns}
@@ -136,3 +146,7 @@ class Inputs:
 
     def __getitem__(self, table: str) -> Rows:
         return self.tables[table]
+
+    def calls_for(self, declared: Column | Table) -> bool:
+        """Whether a setting or a table belongs in a workbook with these inputs."""
+        return not declared.only_with or bool(self[declared.only_with])

@@ -22,6 +22,8 @@ class Column:
     blank: str = ""  # what a blank means, where `default` does not say it
     aliases: tuple[str, ...] = ()
     refers_to: str = ""  # an earlier table, whose first column must hold this name
+    filled_from: str = ""  # a table that, where a workbook has it, lets a required cell be blank
+    only_with: str = ""  # a table without which this setting is left off the Settings sheet
 
     @property
     def when_blank(self) -> str:
@@ -41,6 +43,9 @@ class Table:
     per_period: Column | None = None  # makes a matrix: further columns headed by their period
     aliases: tuple[str, ...] = ()
     max_rows: int = 100_000
+    only_with: str = ""  # a table without which this one gets no sheet
+    # An export that nobody will tidy. It has findings of its own, and its bad cells become `flaws`.
+    is_log: bool = False
 
     def column(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from xlplanner.tables import units
 from xlplanner.tables.cells import BadCell, Cell, quoted
 from xlplanner.tables.habits import Habits
-from xlplanner.tables.kinds import Number, Unreadable
+from xlplanner.tables.kinds import Date, Number, Unreadable
 from xlplanner.tables.schema import Column
 
 
@@ -19,6 +21,8 @@ class ColumnReader:
         self._column, self._habits = column, habits
         self._seen: dict[str, Any] = {}
         self._factor = 1.0
+        if isinstance(column.kind, Date) and (order := re.match(r"d+\W*m|m+\W*d", unit)):
+            self._habits = replace(habits, stated_day_first=order[0].startswith("d"))
         if unit and isinstance(column.kind, Number):
             try:
                 self._factor = units.factor(column.kind.unit, unit, self._largest(column.kind))
@@ -46,7 +50,7 @@ class ColumnReader:
             return kind.parse(cell, self._habits)
         except Unreadable as unreadable:
             fix = str(unreadable) or f"enter {kind.wanted}"
-            raise Unreadable(f"{self._column.name} is {quoted(cell)}; {fix}") from None
+            raise type(unreadable)(f"{self._column.name} is {quoted(cell)}; {fix}") from None
 
     def _largest(self, kind: Number) -> float:
         largest = 0.0
