@@ -10,6 +10,7 @@ from xlplanner.components.exact.grid import Grid
 from xlplanner.components.exact.incumbent import Incumbent
 from xlplanner.components.exact.model import Ints, Model
 from xlplanner.components.exact.prices import MOST_BYTES, Prices, table_bytes
+from xlplanner.components.exact.separately import solve_separately
 from xlplanner.components.exact.stops import Stops
 from xlplanner.components.exact.tree import Tree
 from xlplanner.solving.search import Search
@@ -30,12 +31,19 @@ def minimise(
 ) -> Incumbent:
     """The plan of least loss, or the best found and a true bound. The model must be feasible."""
     model = model.without_useless_work()
+    stops = Stops(model)
+    if stops.certain.all():
+        plan = heuristic.safe_plan(model) if start is None else start
+        plan, bound = solve_separately(model, plan, search)
+        best = Incumbent(model, plan, search.gap)
+        best.raise_bound(bound + float(stops.prices.sum()))
+        on_step(best)
+        return best
     plan = heuristic.quick_plan(model, search) if start is None else start
-    best = Incumbent(model, plan, search.gap)
-    run = _Run(model, Stops(model), best, search, on_step)
+    run = _Run(model, stops, Incumbent(model, plan, search.gap), search, on_step)
     if not run.finished():
         run.solve()
-    return best
+    return run.best
 
 
 @dataclass
@@ -87,7 +95,7 @@ class _Run:
         seconds = _SWEEP_TO_START * (self.search.elapsed() - began) + 1e-9
         sweeps = int(min(sweeps, self.search.remaining() / 2 / seconds))
         softness = 0.0 if density == 1 else 2.0 * (self.best.value - self.best.bound)
-        for sweep in range(0 if self.stops.certain.all() else sweeps):
+        for sweep in range(sweeps):
             cooled = softness * max(0.0, 1.0 - sweep / max(sweeps - 2, 1)) ** 2
             if self.finished() or not prices.improve(self.search, cooled):
                 return None

@@ -78,7 +78,7 @@ class Model:
         allowed[:, REPAIR:] &= ~(useless & allowed[:, LEAVE])[:, None]
         return replace(self, allowed=allowed)
 
-    def part(self, which: slice) -> Model:
+    def part(self, which: slice | Ints) -> Model:
         """Some of the components, with their share of each stop's price."""
         whole = {"required", "stop_price"}
         cut = {

@@ -7,18 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from xlplanner.components.exact.build import weighted
-from xlplanner.components.exact.grid import Grid
-from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.minimise import minimise
 from xlplanner.components.exact.model import Flags, Floats, Ints, Model
-from xlplanner.components.exact.prices import MOST_BYTES, Prices, table_bytes
-from xlplanner.components.exact.stops import Stops
 from xlplanner.solving.search import Search
 
 _TIE = 1e-11  # losses this close, relatively, are equal
 _NUDGE = 5e-10  # the share of the cost that failures may sway
 _PENALTY_STEP = 30.0
-_MOST_LABELS = 256
 
 
 def failure_nudge(costs: Model, plan: Ints) -> float:
@@ -36,10 +31,7 @@ def cheapest_tie(costs: Model, first: Model, plan: Ints, search: Search) -> tupl
     first = first.without_useless_work()
     least = first.losses(plan)
     limit = least * (1.0 + _TIE)
-    allowed = _actions_within(first, limit, search)
-    if allowed is None:
-        return plan, False
-    np.put_along_axis(allowed, plan[:, None], True, axis=1)
+    allowed, sure = _tied_actions(first, plan, least, search)
     costs = replace(costs, allowed=allowed)
     nudge, cost = failure_nudge(costs, plan), costs.value(plan) or 1.0
     penalty = cost / np.where(least > 0, least, 1.0) * _PENALTY_STEP / costs.size
@@ -48,29 +40,26 @@ def cheapest_tie(costs: Model, first: Model, plan: Ints, search: Search) -> tupl
         found = minimise(weighted(costs, 1.0, failures + nudge, downtime), search, plan)
         strayed = first.losses(found.plan) > limit
         if not strayed.any():
-            return found.plan, found.proven
+            return found.plan, sure and found.proven
         penalty[strayed] *= _PENALTY_STEP
     return plan, False
 
 
-def _actions_within(model: Model, limit: Floats, search: Search) -> Flags | None:
-    """Every action that may be part of a component's plan within its limit, and few others."""
-    stops, grid = Stops(model), Grid(model, 1)
-    if table_bytes(model, stops, grid) > MOST_BYTES:
-        return None
-    prices = Prices(model, stops, grid)
-    if not prices.start(search):
-        return None
-    allowed, labels = model.allowed.copy(), Labels.at_start(model)
-    for stop, time in enumerate(stops.times[1:], start=1):
-        if search.over():
-            return None
-        ages, losses = labels.choices(model, time)
-        outlook = losses + prices.ahead(stop, grid.locate(time, ages))
-        allowed[time - 1] = (outlook <= limit).any(axis=1)
-        labels = labels.advance(model, time)
-        outlook = labels.losses + prices.ahead(stop, grid.locate(time, labels.ages))
-        labels = labels.only(outlook <= limit)
-        if len(labels.ages) > _MOST_LABELS:
-            return model.allowed.copy()
-    return allowed
+def _tied_actions(model: Model, plan: Ints, least: Floats, search: Search) -> tuple[Flags, bool]:
+    """The actions in each component's best plans, and whether these are surely all of them.
+
+    A tiny charge on the actions seen so far brings out any tied plan that has another.
+    """
+    seen = np.zeros(model.allowed.shape, dtype=bool)
+    charge = _TIE / 10 * np.maximum(least, 1e-30)
+    which, sure = np.arange(model.size), True
+    while True:
+        used = plan[:, None] == np.arange(seen.shape[1])[:, None]
+        fresh = (used & ~seen[..., which]).any(axis=(0, 1))
+        seen[..., which] |= used
+        which, plan = which[fresh], plan[:, fresh]
+        if not which.size:
+            return seen, sure
+        charged = replace(model, action_price=model.action_price + charge * seen).part(which)
+        found = minimise(charged, search, plan)
+        plan, sure = found.plan, sure and found.proven
