@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlplanner import registry
+from xlplanner.errors import InputError
 from xlplanner.front_report import front_report
 from xlplanner.problem import Problem, search_for
 from xlplanner.report.blocks import Block, Report, Text, remarks
-from xlplanner.report.files import csv_bytes, work_list_path, write_files
+from xlplanner.report.files import WORK_LIST_ENDING, csv_bytes, write_files
 from xlplanner.result import Front, Result
 from xlplanner.tables.cells import Cell
 
@@ -49,10 +51,22 @@ def input_sheets_of(problem: Problem) -> InputSheets:
 
 def save(report: Report, path: Path, problem: Problem | None = None) -> list[Path]:
     """Write a report's workbook, with the problem's inputs ahead of it, and its work list."""
+    return save_files(result_files(report, problem), path)
+
+
+def result_files(report: Report, problem: Problem | None) -> dict[str, bytes]:
+    """The contents of a report's files, by their ending."""
     from xlplanner.report.workbook import workbook_bytes
 
-    files = {path: workbook_bytes(report.pages, input_sheets_of(problem) if problem else None)}
+    files = {".xlsx": workbook_bytes(report.pages, input_sheets_of(problem) if problem else None)}
     if report.work_list is not None:
-        files[work_list_path(path)] = csv_bytes(report.work_list)
+        files[WORK_LIST_ENDING] = csv_bytes(report.work_list)
+    return files
+
+
+def save_files(contents: Mapping[str, bytes], workbook: Path) -> list[Path]:
+    if workbook.suffix.lower() != ".xlsx":
+        raise InputError(f"{workbook} must end in .xlsx")
+    files = {workbook if e == ".xlsx" else workbook.with_suffix(e): c for e, c in contents.items()}
     write_files(files)
     return list(files)

@@ -16,7 +16,7 @@ from xlplanner.errors import Fault, InfeasibleError, InputError
 from xlplanner.problem import Problem
 from xlplanner.report import terminal
 from xlplanner.report.blocks import Report
-from xlplanner.report.files import check_writable, work_list_path
+from xlplanner.report.files import WORK_LIST_ENDING, check_writable
 from xlplanner.reporting import save
 from xlplanner.solving.search import Progress
 
@@ -93,7 +93,7 @@ def output_path(source: Path, chosen: Path | None, kind: str, as_json: bool) -> 
     path = chosen or source.with_suffix(f".{kind}.xlsx")
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path} must end in .xlsx")
-    for written in (path, work_list_path(path)):
+    for written in (path, path.with_suffix(WORK_LIST_ENDING)):
         if written.exists() and source.exists() and written.samefile(source):
             raise InputError(f"{written} is the input, which is never changed; choose another name")
     try:

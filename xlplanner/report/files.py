@@ -15,9 +15,7 @@ from xlplanner.errors import InputError
 from xlplanner.report.blocks import Listing, Style, Value
 from xlplanner.report.styles import formatted
 
-
-def work_list_path(workbook: Path) -> Path:
-    return workbook.with_suffix(".work.csv")
+WORK_LIST_ENDING = ".work.csv"
 
 
 def csv_bytes(listing: Listing) -> bytes:
