@@ -38,7 +38,8 @@ class Problem:
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that were given."""
-        return dict(self.inputs.settings.typed)
+        settings = self.inputs.settings
+        return {name: settings.declared[name].to_cell(v) for name, v in settings.typed.items()}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -61,7 +61,7 @@ def _write_settings(formats: Formats, settings: Settings, stamp: Mapping[str, Ce
     canvas = Canvas(formats, SETTINGS, [26, 18, 22, 72])
     _add_table(canvas, ["Setting", "Value", "If blank", "Meaning"], len(settings.declared), ())
     for row, column in enumerate(settings.declared.values(), start=1):
-        value = stamp.get(column.name, _cell(column, settings.typed.get(column.name)))
+        value = stamp.get(column.name, column.to_cell(settings.typed.get(column.name)))
         canvas.put(row, 0, column.name, formats(RULED, {"bold": column.required}))
         canvas.put_wrapped(
             row, 1, value, _look(formats, column.kind, value, WRAPPED, _GRID, _TO_FILL)
@@ -78,13 +78,12 @@ def _write_table(formats: Formats, rows: Rows, records: list[Row], periods: int)
     if table.per_period and not headings:
         headings = [str(period) for period in range(1, periods + 1)]
     declared = [*table.columns, *([table.per_period] * len(headings) if table.per_period else [])]
-    header = [*(_with_unit(c.name, rows) for c in table.columns), *headings]
+    header = [*map(rows.heading_of, table.columns), *headings]
     header += _own_headings(rows, header)
 
     def cells(record: Row) -> list[Cell]:
-        values = [*(record.typed.get(c.name) for c in table.columns), *record.periods]
-        values += [None] * (len(declared) - len(values))
-        return [*map(_cell, declared, values), *record.extras]
+        values = record.cells(table.columns)
+        return [*values, *[None] * (len(declared) - len(values)), *record.extras]
 
     body = [cells(record) for record in records]
     canvas = Canvas(formats, table.name, _column_widths(header, body))
@@ -104,16 +103,8 @@ def _write_table(formats: Formats, rows: Rows, records: list[Row], periods: int)
     canvas.set_up_print(landscape=sum(canvas.widths) > 100)
 
 
-def _cell(column: Column, value: Any) -> Cell:
-    return None if value is None else column.kind.to_cell(value)
-
-
 def _heading_text(value: int | datetime | str) -> str:
     return f"{value:%Y-%m-%d}" if isinstance(value, datetime) else str(value)
-
-
-def _with_unit(name: str, rows: Rows) -> str:
-    return f"{name} ({rows.time_units[name]}s)" if name in rows.time_units else name
 
 
 def _own_headings(rows: Rows, taken: Sequence[str]) -> list[str]:

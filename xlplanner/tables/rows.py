@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -48,6 +48,13 @@ class Row:
     def __getitem__(self, column: str) -> Any:
         """The value in a column, or the column's default."""
         return self.typed.get(column, self.rows.defaults[column])
+
+    def cells(self, columns: Iterable[Column]) -> list[Cell]:
+        """These columns, then any periods, as cells that read back as the same values."""
+        pairs = [(column, self.typed.get(column.name)) for column in columns]
+        if per_period := self.rows.table.per_period:
+            pairs += [(per_period, value) for value in self.periods]
+        return [column.to_cell(value) for column, value in pairs]
 
     def reject(self, column: str | PeriodHeading, message: str) -> None:
         self.rows.findings.faults.append(self.remark(column, message))
@@ -109,12 +116,18 @@ class Rows:
         )
         self.findings.faults.append(fault)
 
+    def heading_of(self, column: Column) -> str:
+        """A column's name, with its unit of time if the user gave one."""
+        unit = self.time_units.get(column.name)
+        return f"{column.name} ({unit}s)" if unit else column.name
+
     def to_frame(self) -> pd.DataFrame:
         """The typed table, with a missing value for each blank cell."""
         import pandas as pd
 
-        names = [column.name for column in self.table.columns if column.name in self.places]
-        records = [[*map(row.typed.get, names), *row.periods] for row in self]
+        columns = [column for column in self.table.columns if column.name in self.places]
+        names = [self.heading_of(column) for column in columns]
+        records = [row.cells(columns) for row in self]
         return pd.DataFrame(records, columns=[*names, *(h.value for h in self.headings)])
 
 

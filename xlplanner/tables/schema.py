@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from xlplanner.tables.cells import Cell
 from xlplanner.tables.kinds import Kind
 from xlplanner.tables.words import fold, split_unit
 
@@ -24,6 +25,9 @@ class Column:
     refers_to: str = ""  # an earlier table, whose first column must hold this name
     filled_from: str = ""  # a table that, where a workbook has it, lets a required cell be blank
     only_with: str = ""  # a table without which this setting is left off the Settings sheet
+
+    def to_cell(self, value: Any) -> Cell:
+        return None if value is None else self.kind.to_cell(value)
 
     @property
     def when_blank(self) -> str:
