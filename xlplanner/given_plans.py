@@ -21,6 +21,8 @@ def given_plan(problem: Problem, given: Any) -> tuple[Any, str]:
         return _plan_in_workbook(problem)
     if isinstance(given, Integral):
         return _read(problem, stored_plan(problem.book, int(given))), f"Plan {given}"
+    if isinstance(given, Sheet):
+        return _read(problem, given), f"The plan on the {given.name} sheet"
     if isinstance(given, Result):
         given = given.problem.planner.plan_table(given.problem.data, given.score.plan)
     elif isinstance(given, Mapping):
@@ -35,7 +37,7 @@ def _plan_in_workbook(problem: Problem) -> tuple[Any, str]:
     if (plan := problem.planner.my_plan(problem.data)) is not None:
         return plan, MY_PLAN
     if schedule := edited_schedule(problem.book):
-        return _read(problem, schedule), f"The plan on the {schedule.name} sheet"
+        return given_plan(problem, schedule)
     if number := chosen_number(problem.book):
         return given_plan(problem, number)
     if not problem.inputs[MY_PLAN].sheet:

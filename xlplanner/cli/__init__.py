@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from xlplanner import __version__
-from xlplanner.cli import fleet, planning
+from xlplanner.cli import addin, fleet, planning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -20,6 +20,8 @@ app.command()(planning.plan)
 app.command()(planning.front)
 app.command()(planning.evaluate)
 app.command()(fleet.fleet)
+app.command()(addin.doctor)
+app.add_typer(addin.app, name="addin")
 
 
 def _print_version(asked: bool) -> None:

@@ -69,7 +69,7 @@ class Function:
             taken = {a.name: a.take(values.get(a.name)) for a in self.arguments}
             return _answer(self, _Call(repr(taken), taken))
         except Exception as error:
-            return _refusal(error)
+            return refusal(error)
 
 
 def worksheet_function(**example: Answer) -> Callable[[Callable[..., Answer]], Function]:
@@ -110,7 +110,7 @@ def _answer(function: Function, call: _Call) -> Answer:
     try:
         answer = function.compute(**{n: v for n, v in call.values.items() if v is not None})
     except Exception as error:
-        return _refusal(error)
+        return refusal(error)
     if isinstance(answer, str) or not isinstance(answer, Sequence):
         return _shown(answer)
     width = max(map(len, answer))
@@ -126,5 +126,5 @@ def _shown(value: object) -> Cell:
     return "" if cell is None else cell  # Excel would show an empty value as 0
 
 
-def _refusal(error: Exception) -> str:
+def refusal(error: Exception) -> str:
     return REFUSAL + " ".join(explain(error, most=3).splitlines())

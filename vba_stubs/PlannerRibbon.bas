@@ -1,0 +1,40 @@
+Attribute VB_Name = "PlannerRibbon"
+' The ribbon's callbacks. Each names a function of xlplanner.excel.macros.
+Option Explicit
+Option Private Module
+
+Public Sub PlannerNew(control As IRibbonControl)
+    RunInNewWorkbook "new('" & control.Tag & "')"
+End Sub
+
+Public Sub PlannerCheck(control As IRibbonControl)
+    RunInWorkbook "check()"
+End Sub
+
+Public Sub PlannerPlan(control As IRibbonControl)
+    RunInWorkbook "plan()"
+End Sub
+
+Public Sub PlannerEvaluate(control As IRibbonControl)
+    RunInWorkbook "evaluate()"
+End Sub
+
+Public Sub PlannerPin(control As IRibbonControl)
+    RunInWorkbook "pin()"
+End Sub
+
+Public Sub PlannerFront(control As IRibbonControl)
+    RunInWorkbook "front()"
+End Sub
+
+Public Sub PlannerUsePlan(control As IRibbonControl)
+    RunInWorkbook "use_plan()"
+End Sub
+
+Public Sub PlannerHelp(control As IRibbonControl)
+    RunInNewWorkbook "show_help()"
+End Sub
+
+Public Sub PlannerSelfTest(control As IRibbonControl)
+    RunInNewWorkbook "self_test()"
+End Sub

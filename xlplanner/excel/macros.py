@@ -1,0 +1,180 @@
+"""What the ribbon's buttons do. Each click starts a new Python, which runs one of these.
+
+To add a button, write its macro here, its callback in vba_stubs/PlannerRibbon.bas and its line in
+vba_stubs/ribbon.xml.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+import xlwings as xw
+
+from xlplanner import api, templates
+from xlplanner.errors import InputError
+from xlplanner.excel.messages import explain, shortened
+from xlplanner.excel.reading import cells_in, selection_in
+from xlplanner.excel.writing import fill_new, go_to, require_room, show
+from xlplanner.problem import Problem
+from xlplanner.report.stored import chosen_number, edited_schedule
+from xlplanner.reporting import report_on
+from xlplanner.result import Front, Result
+from xlplanner.solving.search import Progress
+from xlplanner.tables.cells import Book
+from xlplanner.tables.words import counted
+
+_TITLE = "Planner"
+_STATUS_EVERY = 0.5  # seconds
+
+Arguments = ParamSpec("Arguments")
+
+
+def _macro(work: Callable[Concatenate[Any, Arguments], str | None]) -> Callable[Arguments, None]:
+    """Give `work` the calling workbook, and show what it returns or what went wrong."""
+
+    @wraps(work)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        book = None
+        try:
+            book = xw.Book.caller()
+            _status(book, "Reading the workbook")
+            message, mode = work(book, *args, **kwargs), "info"
+        except Exception as error:
+            message, mode = explain(error), "critical"
+            if isinstance(error, InputError):
+                _go_to_first_fault(book, error)
+        finally:
+            _status(book, None)
+        if message:
+            _tell(book, message, mode)
+
+    return run
+
+
+@_macro
+def new(book: Any, template: str) -> None:
+    if template not in templates.template_names():
+        raise InputError(f'There is no template "{template}"; run xlplanner addin install again.')
+    fill_new(book, (templates.shipped("workbook_templates") / f"{template}.xlsx").read_bytes())
+
+
+@_macro
+def check(book: Any) -> str:
+    problem = api.read(cells_in(book))
+    tables = problem.inputs.tables.items()
+    sizes = "; ".join(f"{name} has {counted(len(rows), 'row')}" for name, rows in tables if rows)
+    return shortened([f"No problems found. {sizes}.", *problem.notes])
+
+
+@_macro
+def plan(book: Any) -> None:
+    _deliver(book, api.plan(_problem(book), on_progress=_progress(book)))
+
+
+@_macro
+def evaluate(book: Any) -> None:
+    """The live schedule while the user is looking at it; else what the command line scores."""
+    problem = _problem(book)
+    _deliver(book, api.evaluate(problem, edited_schedule(_active_sheet(book, problem))))
+
+
+@_macro
+def front(book: Any) -> None:
+    _deliver(book, api.front(_problem(book), on_progress=_progress(book)))
+
+
+@_macro
+def use_plan(book: Any) -> None:
+    problem = _problem(book)
+    number = _selected_plan(book, _active_sheet(book, problem)) or chosen_number(problem.book)
+    if number is None:
+        raise InputError("Press Trade-offs first, then select the row of the plan that you want.")
+    _deliver(book, api.evaluate(problem, number))
+
+
+@_macro
+def pin(book: Any) -> str:
+    from xlplanner.excel.pinning import PINNED, pin_selection
+
+    return (
+        f"Pinned {counted(pin_selection(book), 'cell')}. Press Plan to arrange the rest around "
+        f"them. To free one again, clear it on the {PINNED} sheet."
+    )
+
+
+@_macro
+def show_help(book: Any) -> None:
+    from xlplanner.excel.guide import guide_bytes
+
+    fill_new(book, guide_bytes())
+
+
+@_macro
+def self_test(book: Any) -> str:
+    from xlplanner.excel.selftest import run_steps
+
+    return "\n".join(map(str, run_steps(book, lambda step: _status(book, f"Self-test: {step}"))))
+
+
+def _problem(book: Any) -> Problem:
+    require_room(book)
+    return api.read(cells_in(book))
+
+
+def _deliver(book: Any, result: Result | Front) -> None:
+    _status(book, "Writing the results")
+    show(book, report_on(result).pages)
+
+
+def _active_sheet(book: Any, problem: Problem) -> Book:
+    name = book.sheets.active.name
+    return Book([sheet for sheet in problem.book.sheets if sheet.name == name and sheet.is_result])
+
+
+def _selected_plan(book: Any, active: Book) -> int | None:
+    """The number in the selected row, if that is in a list of plans."""
+    labels = {line.number: line.at(0) for sheet in active.sheets for line in sheet.lines}
+    row = next((area.top for area in selection_in(book)), 0)
+    heads = [label for number, label in labels.items() if number < row and isinstance(label, str)]
+    number = labels.get(row)
+    return int(number) if heads[-1:] == ["Plan"] and isinstance(number, float) else None
+
+
+def _progress(book: Any) -> Callable[[Progress], None]:
+    shown = -math.inf
+
+    def report(progress: Progress) -> None:
+        nonlocal shown
+        # COM may be called only from the thread that made the connection.
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if on_main_thread and progress.seconds >= shown + _STATUS_EVERY:
+            shown = progress.seconds
+            _status(book, str(progress))
+
+    _status(book, "Searching")
+    return report
+
+
+def _status(book: Any, text: str | None) -> None:
+    # On macOS the user can work on meanwhile, and a busy Excel must not end the search.
+    with suppress(Exception):
+        book.app.status_bar = f"{_TITLE}: {text}" if text else False
+
+
+def _go_to_first_fault(book: Any, error: InputError) -> None:
+    placed = sorted((f for f in error.faults if f.sheet), key=lambda fault: not fault.cell)
+    if placed:
+        go_to(book, placed[0].sheet, placed[0].cell)
+
+
+def _tell(book: Any, message: str, mode: str) -> None:
+    try:
+        book.app.alert(message, _TITLE, mode=mode)
+    except Exception:
+        # Excel is out of reach, but the add-in shows what a failed run leaves on stderr.
+        raise SystemExit(message) from None

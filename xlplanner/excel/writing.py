@@ -1,0 +1,142 @@
+"""Put sheets into the open workbook. The file writer draws them, and Excel copies them in."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from xlplanner.errors import InputError
+from xlplanner.excel import native
+from xlplanner.excel.reading import is_result, sheet_names
+from xlplanner.report.blocks import Page
+from xlplanner.report.workbook import workbook_bytes
+
+_QUIET = {
+    "screen_updating": False,
+    "display_alerts": False,
+    "enable_events": False,
+    "calculation": "manual",
+}
+
+
+def require_room(book: Any) -> None:
+    """Refuse now what Excel would refuse after a long search."""
+    if native.structure_is_protected(book):
+        raise InputError(
+            "This workbook is protected, so no sheet can be added. "
+            "On the Review tab, turn off Protect Workbook, then try again."
+        )
+    if book.name.lower().endswith(".xls"):
+        raise InputError(
+            "This workbook is in the old .xls format, which cannot take the result sheets. "
+            "Save it as .xlsx, close it and open it again."
+        )
+
+
+def show(book: Any, pages: Sequence[Page]) -> None:
+    """Replace our earlier sheets of these names, all or none, and go to the first."""
+    with _quiet(book.app), _opened(book.app, workbook_bytes(pages)) as source:
+        before = sheet_names(book)
+        ours = [name for name in before if is_result(book.sheets[name])]
+        with ExitStack() as undo:
+            undo.callback(_delete_new_results, book, before)
+            placed = [_place(source.sheets[page.name], book, ours, undo) for page in pages]
+            undo.pop_all()
+        for _, retired in placed:
+            if retired:
+                book.sheets[retired].delete()
+    go_to(book, placed[0][0])
+
+
+def _place(page: Any, book: Any, ours: list[str], undo: ExitStack) -> tuple[str, str | None]:
+    """Copy one sheet in. Returns its name, and what the sheet that it replaces is now called."""
+    name = page.name
+    # The later names are for when the user has a sheet of their own with the first.
+    names = [name, f"{name[:19]} (planner)", *(f"{name[:19]} (planner {n})" for n in range(2, 10))]
+    taken = sheet_names(book)
+    old = next((name for name in names if name in ours), None)
+    copy = page.copy(after=book.sheets[old or taken[-1]]).name
+    if old is None:
+        free = name if copy == name else _first_free(names[1:], taken) or copy
+        _rename(book, copy, free, undo)
+        return free, None
+    retired = _first_free([f"{old[:22]} (old {n})" for n in range(1, len(taken) + 1)], taken)
+    assert retired is not None
+    _rename(book, old, retired, undo)
+    _rename(book, copy, old, undo)
+    return old, retired
+
+
+def _first_free(names: Sequence[str], taken: Sequence[str]) -> str | None:
+    folded = {name.casefold() for name in taken}
+    return next((name for name in names if name.casefold() not in folded), None)
+
+
+def _rename(book: Any, name: str, new_name: str, undo: ExitStack) -> None:
+    def rename(old: str, new: str) -> None:
+        book.sheets[old].name = new
+
+    if name != new_name:
+        rename(name, new_name)
+        undo.callback(rename, new_name, name)
+
+
+def _delete_new_results(book: Any, before: Sequence[str]) -> None:
+    """Nothing is deleted unless every earlier sheet has its name back: one might be among them."""
+    now = sheet_names(book)
+    for name in now if set(before) <= set(now) else ():
+        if name not in before and is_result(book.sheets[name]):
+            book.sheets[name].delete()
+
+
+def add_sheets(book: Any, workbook: bytes, only: str | None = None) -> None:
+    """Copy a workbook's sheets, or only one of them, to the end of the open one."""
+    require_room(book)
+    with _quiet(book.app), _opened(book.app, workbook) as source:
+        for name in [only] if only else sheet_names(source):
+            source.sheets[name].copy(after=book.sheets[sheet_names(book)[-1]])
+
+
+def fill_new(book: Any, workbook: bytes) -> None:
+    """Turn the blank workbook that the ribbon has just opened into an unsaved copy of another."""
+    blank, *others = sheet_names(book)
+    if others or native.holds_anything(book.sheets[blank], book.sheets[blank].used_range.address):
+        raise InputError("This needs a blank workbook; press the button on the Planner tab.")
+    add_sheets(book, workbook)
+    book.sheets[blank].delete()
+    go_to(book, sheet_names(book)[0])
+
+
+def go_to(book: Any, sheet: str, cell: str = "") -> None:
+    # Only a courtesy. Excel refuses it for a hidden sheet, or while another window has the focus.
+    with suppress(Exception):
+        book.sheets[sheet].activate()
+        if cell:
+            book.sheets[sheet].range(cell).select()
+
+
+@contextmanager
+def _quiet(app: Any) -> Iterator[None]:
+    """One at a time, so that a switch that fails leaves none of the others off."""
+    with ExitStack() as switches:
+        for switch, value in _QUIET.items():
+            switches.enter_context(app.properties(**{switch: value}))
+        yield
+
+
+@contextmanager
+def _opened(app: Any, workbook: bytes) -> Iterator[Any]:
+    with tempfile.TemporaryDirectory(
+        prefix="xlplanner-", dir=native.scratch_folder(), ignore_cleanup_errors=True
+    ) as folder:
+        # Excel cannot hold two workbooks of one name, so the file takes the folder's random one.
+        path = Path(folder, Path(folder).name + ".xlsx")
+        path.write_bytes(workbook)
+        source = app.books.open(path, read_only=True, add_to_mru=False)
+        try:
+            yield source
+        finally:
+            source.close()
