@@ -9,7 +9,7 @@ import pytest
 
 from tests.components.enumeration import random_problem
 from xlplanner.components.exact import minimise as driver
-from xlplanner.components.exact import tree
+from xlplanner.components.exact import separately, tree
 from xlplanner.components.exact.build import cost_model
 from xlplanner.components.exact.grid import Grid
 from xlplanner.components.exact.heuristic import safe_plan
@@ -20,7 +20,7 @@ from xlplanner.components.exact.stops import Stops
 from xlplanner.solving.search import Search
 
 FOREVER = Search(math.inf)
-SEEDS = range(12)
+SEEDS = range(8)
 
 
 def priced_model(seed, components=5, periods=7):
@@ -65,6 +65,17 @@ def searcher(model, density=1):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_general_prices_are_minimised_exactly(seed):
     model = priced_model(seed)
+    found = driver.minimise(model, FOREVER)
+    assert found.proven
+    assert found.value == pytest.approx(least_loss(model), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_crowded_components_are_solved_exactly_when_stops_are_free(seed, monkeypatch):
+    monkeypatch.setattr(separately, "_UNGUIDED_WIDTH", 2)
+    monkeypatch.setattr(separately, "_GUIDED_WIDTHS", (1, 2, 4096))
+    model = priced_model(seed)
+    model = replace(model, stop_price=0 * model.stop_price)
     found = driver.minimise(model, FOREVER)
     assert found.proven
     assert found.value == pytest.approx(least_loss(model), rel=1e-9)

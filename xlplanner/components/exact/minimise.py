@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from xlplanner.components.exact import heuristic
 from xlplanner.components.exact.grid import Grid
@@ -15,12 +17,25 @@ from xlplanner.components.exact.stops import Stops
 from xlplanner.components.exact.tree import Tree
 from xlplanner.solving.search import Search
 
-# Grid rows per period, and sweeps over the prices. Most machines need only the first round.
-_ROUNDS = ((1, 3), (3, 8), (8, 20))
+
+class _Round(NamedTuple):
+    density: int  # grid rows per period
+    sweeps: int
+    softness: float  # at the first sweep, as a multiple of the gap
+
+    @property
+    def work(self) -> int:
+        return self.density * self.sweeps
+
+
+# Most machines are proven in the first round. Cheap stops need the finer ones.
+_ROUNDS = (_Round(1, 3, 0.0), _Round(3, 8, 2.0), _Round(8, 20, 2.0))
+_ONLY_ROUND = _Round(1, 10, 0.0)  # where finer tables would not fit
 _FINE_TABLE_BYTES = 500_000_000
 _BEAM_BYTES = 400_000_000
-_SLOW_SWEEP_CELLS = 500_000_000
-_SWEEP_TO_START = 3.0  # the time of a sweep, against that of first filling the tables
+_SLOW_TO_PRICE = 100_000_000_000  # table bytes times stops: ten seconds or so for a sweep
+_PRICING_SHARE = 0.7
+_AMPLE_SWEEPS = 30
 
 
 def minimise(
@@ -60,47 +75,64 @@ class _Run:
         return self.best.good_enough or self.search.over()
 
     def solve(self) -> None:
-        coarsest = self._bytes(_ROUNDS[0][0])
+        coarsest = self._bytes(_ROUNDS[0].density)
+        if coarsest * self.stops.end > _SLOW_TO_PRICE:
+            self._polish(self.search.within(self.search.remaining() / 5))
         if coarsest > MOST_BYTES:
             self._bound_in_parts(-(-coarsest // _FINE_TABLE_BYTES))
             self._polish(self.search)
             return
-        if coarsest * self.stops.end > 150 * _SLOW_SWEEP_CELLS:
-            self._polish(self.search.within(self.search.remaining() / 5))
-        rounds = [_ROUNDS[0], *(r for r in _ROUNDS[1:] if self._bytes(r[0]) < _FINE_TABLE_BYTES)]
-        for (density, sweeps), following in zip(rounds, [*rounds[1:], None], strict=True):
-            began = self.search.elapsed()
-            tree = self._price(density, sweeps)
-            pricing = self.search.elapsed() - began
-            growth = following[0] * following[1] / (density * sweeps) if following else None
-            # Finer prices must leave time for the search that they are meant to shorten.
-            last = growth is None or pricing * growth > self.search.remaining() / 2
-            if tree is None or self._widen(tree, self.search.remaining() if last else pricing):
+        rounds = [r for r in _ROUNDS if self._bytes(r.density) < _FINE_TABLE_BYTES]
+        if len(rounds) < 2:
+            rounds = [_ONLY_ROUND]
+        for this, following in zip(rounds, [*rounds[1:], None], strict=True):
+            if self._play(this, following):
                 return
-            if last:
-                tree.exhaust(self.search)
-                return
-            del tree  # its tables must go before the next are made
+
+    def _play(self, this: _Round, following: _Round | None) -> bool:
+        """Price, then search. False if the search should go on with the following prices."""
+        began = self.search.elapsed()
+        tree = self._price(this)
+        if tree is None:
+            return True
+        pricing = self.search.elapsed() - began
+        # Finer prices must leave time for the search that they are meant to shorten.
+        if following and pricing * following.work / this.work < self.search.remaining() / 2:
+            return self._widen(tree, pricing)
+        if not self._widen(tree, math.inf):
+            tree.exhaust(self.search)
+        return True
 
     def _bytes(self, density: int) -> int:
         return table_bytes(self.model, self.stops, Grid(self.model, density))
 
-    def _price(self, density: int, sweeps: int) -> Tree | None:
+    def _price(self, this: _Round) -> Tree | None:
         """A search on freshly settled prices; None if there is no time or no need for one."""
-        grid, began = Grid(self.model, density), self.search.elapsed()
+        stage = self.search.within(self.search.remaining() * _PRICING_SHARE)
+        grid = Grid(self.model, this.density)
         prices = Prices(self.model, self.stops, grid)
+        tree = Tree(self.model, self.stops, grid, prices, self.best)
+        began = stage.elapsed()
         if not prices.start(self.search):
             return None
+        seconds = stage.elapsed() - began
         self.best.raise_bound(prices.bound)
-        seconds = _SWEEP_TO_START * (self.search.elapsed() - began) + 1e-9
-        sweeps = int(min(sweeps, self.search.remaining() / 2 / seconds))
-        softness = 0.0 if density == 1 else 2.0 * (self.best.value - self.best.bound)
-        for sweep in range(sweeps):
-            cooled = softness * max(0.0, 1.0 - sweep / max(sweeps - 2, 1)) ** 2
+        # If time is tight, secure a good plan first: a sweep that is cut short leaves nothing.
+        if seconds * _AMPLE_SWEEPS > stage.remaining() and tree.beam(1, self.search):
+            return None
+        softness = this.softness * (self.best.value - self.best.bound)
+        for left in reversed(range(this.sweeps)):
+            if stage.remaining() < seconds:
+                break
+            # The last two sweeps, whether by count or by the clock, are not softened.
+            ahead = min(left, stage.remaining() / max(seconds, 1e-9) - 1)
+            cooled = softness * (max(ahead - 1, 0) / (this.sweeps - 2)) ** 2
+            began = stage.elapsed()
             if self.finished() or not prices.improve(self.search, cooled):
                 return None
+            seconds = stage.elapsed() - began
             self.best.raise_bound(prices.bound)
-        return Tree(self.model, self.stops, grid, prices, self.best)
+        return tree
 
     def _widen(self, tree: Tree, seconds: float) -> bool:
         """Search with ever wider beams for about this long. True if nothing is left to do."""
