@@ -103,6 +103,7 @@ class Chart:
     x_title: str = ""  # of the categories, or of `xs`
     y_title: str = ""  # of the values
     height: int = 300  # pixels
+    y_range: tuple[float, float] | None = None  # None lets Excel choose
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,8 @@ def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
 
     across = axis(block.x_title, [x for series in drawn for x in series.xs])
     up = axis(block.y_title, [value for series in drawn for value in series.values])
+    if block.y_range:
+        up["min"], up["max"] = block.y_range
     if block.kind == "bar":
         chart.set_y_axis({**across, "reverse": True, "crossing": "max"})
         chart.set_x_axis({**up, "label_position": "next_to"})
