@@ -20,6 +20,73 @@ from xlplanner.tables.schema import Column, Table
 _LIFE = Number(unit="life")
 _POSITIVE_LIFE = Number(above=True, unit="life")
 
+_LIMITS = (
+    Column(
+        "Budget",
+        MONEY,
+        "The most that the plan may cost in all, with its expected failures.",
+        aliases=("Max cost", "Total budget"),
+    ),
+    Column(
+        "Min reliability",
+        SHARE,
+        "The least chance of no failure in the whole plan. It is small for a long plan; Min "
+        "period reliability is easier to judge.",
+        aliases=("Minimum reliability",),
+    ),
+    Column(
+        "Min availability",
+        SHARE,
+        "The least availability, which is a product over all parts and periods. Plan once "
+        "without it to see its size.",
+        aliases=("Minimum availability",),
+    ),
+    Column(
+        "Min period reliability",
+        SHARE,
+        "The least chance of no failure in any one period.",
+        aliases=("Minimum period reliability",),
+    ),
+)
+
+_GOALS = tuple(
+    column
+    for name, kind in (("cost", MONEY), ("reliability", SHARE), ("availability", SHARE))
+    for column in (
+        Column(
+            f"{name.capitalize()} goal",
+            kind,
+            f"For Objective = goals: the {name} that would satisfy you. It may be missed.",
+            blank="the best possible",
+        ),
+        Column(
+            f"{name.capitalize()} weight",
+            Number(),
+            f"How much a missed {name} goal counts against the other two. 0 ignores it.",
+            default=1.0,
+        ),
+    )
+)
+
+_FRONT = (
+    Column(
+        "Trade-off method",
+        Choice(
+            ("auto", "uniform", "normal", "ideal"),
+            {f"{form} goals": form for form in ("uniform", "normal", "ideal")},
+        ),
+        "auto spreads the plans over all trade-offs. The others draw goals and weights at "
+        "random, and keep the best plan for each draw.",
+        default="auto",
+    ),
+    Column(
+        "Trade-off plans",
+        Number(low=4, high=2000, whole=True),
+        "The most plans to list as trade-offs.",
+        blank="200, or all on a small machine",
+    ),
+)
+
 SETTINGS = (
     Column(
         "Periods",
@@ -51,10 +118,14 @@ SETTINGS = (
     ),
     Column(
         "Objective",
-        Choice(("cost", "reliability", "availability")),
-        "What to make best. Ties go to the cheaper plan, then to the more reliable one.",
+        Choice(("cost", "reliability", "availability", "goals")),
+        "What to make best. Ties go to the cheaper plan, then to the more reliable one. goals "
+        "comes as near as it can to the three goals below.",
         default="cost",
     ),
+    *_LIMITS,
+    *_GOALS,
+    *_FRONT,
     Column(
         "Discount rate",
         SHARE,
@@ -193,6 +264,18 @@ CALENDAR = Table(
             "forbidden: no work in this period. required: the machine stops, and the stop is paid "
             "for, whether or not there is work.",
             default="allowed",
+        ),
+        Column(
+            "Crew hours",
+            HOURS,
+            "The most hours of repairs and replacements in this period.",
+            blank="no limit",
+        ),
+        Column(
+            "Budget",
+            MONEY,
+            "The most to spend in this period on the stop, repairs and replacements.",
+            blank="no limit",
         ),
     ),
 )

@@ -12,13 +12,15 @@ from xlplanner.components.problem import (
     CalendarEntry,
     Component,
     ComponentsProblem,
+    Goal,
+    Limits,
     Schedule,
 )
 from xlplanner.planner import MY_PLAN, timeline_of
 from xlplanner.tables.header import MAX_PERIODS
 from xlplanner.tables.kinds import Unreadable
 from xlplanner.tables.periods import period_index, period_indexes
-from xlplanner.tables.rows import Inputs, Row, Rows
+from xlplanner.tables.rows import Inputs, Row, Rows, Settings
 from xlplanner.tables.words import listed
 from xlplanner.timeline import HOURS, Timeline
 
@@ -61,6 +63,7 @@ def build(inputs: Inputs) -> ComponentsProblem:
     calendar = _calendar(inputs["Calendar"], clock)
     pins = list(_actions(inputs["Pinned"], clock, clock.look_ahead, components))
     own_actions = list(_actions(inputs[MY_PLAN], clock, 0, components))
+    goals = _goals(settings)
     inputs.findings.raise_faults()
 
     _note_no_wear(inputs["Components"])
@@ -76,6 +79,10 @@ def build(inputs: Inputs) -> ComponentsProblem:
         look_ahead=clock.look_ahead,
         calendar=calendar,
         pins={(places[name], period): action for name, period, action in pins},
+        limits=_limits(settings),
+        goals=goals,
+        front_method=settings["Trade-off method"],
+        front_plans=settings["Trade-off plans"],
         my_plan=_schedule(own_actions, list(components), clock.periods),
     )
 
@@ -158,6 +165,26 @@ def _scale(row: Row, clock: _Clock, oldest: float) -> float:
     return math.exp(min(log_scale, 700))
 
 
+def _limits(settings: Settings) -> Limits:
+    return Limits(
+        budget=math.inf if settings["Budget"] is None else settings["Budget"],
+        min_reliability=settings["Min reliability"] or 0.0,
+        min_availability=settings["Min availability"] or 0.0,
+        min_period_reliability=settings["Min period reliability"] or 0.0,
+    )
+
+
+def _goals(settings: Settings) -> dict[str, Goal]:
+    names = ("Cost", "Reliability", "Availability")
+    goals = {n.lower(): Goal(settings[f"{n} goal"], settings[f"{n} weight"]) for n in names}
+    if settings["Objective"] == "goals":
+        if not any(goal.weight for goal in goals.values()):
+            settings.reject("Cost weight", "all three weights are 0; make one of them above 0")
+    elif typed := [f"{n} goal" for n in names if settings[f"{n} goal"] is not None]:
+        settings.note(typed[0], "goals count only when Objective is goals")
+    return goals
+
+
 def _calendar(rows: Rows, clock: _Clock) -> dict[int, CalendarEntry]:
     entries, first_rows = {}, dict[int, int]()
     for row in rows:
@@ -172,6 +199,8 @@ def _calendar(rows: Rows, clock: _Clock) -> dict[int, CalendarEntry]:
             stop_cost=row["Stop cost"],
             forbidden=row["Stop"] == "forbidden",
             required=row["Stop"] == "required",
+            crew_hours=row.typed.get("Crew hours", math.inf),
+            budget=row.typed.get("Budget", math.inf),
         )
     return entries
 

@@ -75,6 +75,8 @@ class ComponentsProblem:
     pins: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by (component, period)
     limits: Limits = Limits()
     goals: Mapping[str, Goal] = field(default_factory=dict)  # by objective
+    front_method: str = "auto"  # or how goals are drawn: uniform, normal or ideal
+    front_plans: int | None = None
     my_plan: Schedule | None = None
 
     def entry(self, period: int) -> CalendarEntry:
