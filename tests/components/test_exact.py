@@ -28,6 +28,7 @@ def best(problem):
     solution = solve(problem, Search(math.inf))
     score = evaluate(problem, solution.plan)
     assert solution.proven
+    assert len(solution.notes) == bool(problem.look_ahead)
     assert not score.violations
     return score
 
@@ -74,6 +75,13 @@ def test_equally_available_plans_share_the_cheaper_stop():
         calendar = {cheap: CalendarEntry(stop_cost=1)}
         problem = ComponentsProblem((even,), 5, 100, objective="availability", calendar=calendar)
         assert best(problem).plan == (row,)
+
+
+def test_a_plan_with_no_hours_down_is_still_proven_the_cheapest():
+    problem = ComponentsProblem((PUMP,), 8, 100, calendar={2: FORBIDDEN})
+    cheapest = best(problem).objectives["cost"]
+    reached = best(replace(problem, objective="availability")).objectives
+    assert (reached["availability"], reached["cost"]) == (1.0, pytest.approx(cheapest))
 
 
 def test_a_tie_in_cost_goes_to_the_more_reliable_plan():

@@ -36,7 +36,7 @@ class Model:
     required: Flags  # by period alone: the stop is paid for, with or without work
     failure_price: Floats  # by period, for one expected failure
     downtime_price: Floats  # by period, for one unit of -ln(availability)
-    action_price: Floats  # by period and action
+    action_price: Floats  # by period and action; LEAVE may have one only where the stop is certain
     stop_price: Floats  # by period alone
 
     @property

@@ -51,7 +51,8 @@ def _tied_actions(model: Model, plan: Ints, least: Floats, search: Search) -> tu
     A tiny charge on the actions seen so far brings out any tied plan that has another.
     """
     seen = np.zeros(model.allowed.shape, dtype=bool)
-    charge = _TIE / 10 * np.maximum(least, 1e-30)
+    has_choice = model.allowed.sum(axis=1, keepdims=True) > 1
+    charge = _TIE / 10 * np.maximum(least, 1e-30) * has_choice
     which, sure = np.arange(model.size), True
     while True:
         used = plan[:, None] == np.arange(seen.shape[1])[:, None]
