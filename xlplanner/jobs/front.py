@@ -1,0 +1,87 @@
+"""The plans that trade one objective against another."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from xlplanner.errors import InfeasibleError
+from xlplanner.jobs import exact
+from xlplanner.jobs.genetic import breed
+from xlplanner.jobs.goal import OBJECTIVES, Goal
+from xlplanner.jobs.lanes import plan_of
+from xlplanner.jobs.obstacles import why_the_jobs_do_not_fit
+from xlplanner.jobs.pool import Pool
+from xlplanner.jobs.problem import JobsProblem, Plan
+from xlplanner.jobs.shop import Floats
+from xlplanner.solving.pareto import non_dominated
+from xlplanner.solving.search import Search, Solution
+
+_MOST_JOBS_TO_PROVE = 9
+_BLENDS = 25  # weightings that are searched, after each objective alone
+_MOST_ROWS = 20_000  # plans times jobs, all of which the workbook stores
+
+
+def front(problem: JobsProblem, search: Search) -> list[Solution[Plan]]:
+    pool, proven = Pool(problem, search), False
+    if problem.genetic:
+        breed(pool, range(len(OBJECTIVES)), search)
+    elif not (proven := _prove(pool, search.within(search.remaining() * 0.7))):
+        _explore(pool, search)
+    if not pool.found:
+        raise InfeasibleError(why_the_jobs_do_not_fit(problem), proven)
+
+    points = np.array([found.losses for found in pool.found])
+    kept, notes = non_dominated(points), []
+    if len(kept) > (most := max(_MOST_ROWS // len(problem.jobs), 2 * len(OBJECTIVES))):
+        notes.append(f"These are {most:,} well-spread plans out of {len(kept):,}.")
+        kept = [kept[index] for index in _well_spread(points[kept], most)]
+    return [Solution(pool.found[i].plan, points[i, 0], None, proven, tuple(notes)) for i in kept]
+
+
+def _prove(pool: Pool, search: Search) -> bool:
+    if pool.shop.jobs <= _MOST_JOBS_TO_PROVE:
+        search.report("Listing every trade-off")
+        with suppress(exact.TooLarge):
+            for plan in exact.best_plans(pool.shop, search):
+                pool.add(plan)
+            return True
+    return False
+
+
+def _explore(pool: Pool, search: Search) -> None:
+    """Search for each objective alone, and then for random blends of them."""
+    count, jobs = len(OBJECTIVES), pool.shop.jobs
+    extremes = search.within(search.remaining() * 0.4)
+    for objective, name in enumerate(OBJECTIVES):
+        share = extremes.within(extremes.remaining() / (count - objective))
+        pool.improve(Goal.only(objective), share, f"Best {name}", patience=2 * jobs)
+    for turn, weights in enumerate(pool.random.dirichlet([0.6] * count, _BLENDS)):
+        if search.over() or not pool.found:
+            return
+        points = np.array([found.losses for found in pool.found])
+        points = points[non_dominated(points)]
+        # By range, so that an objective which varies little still gets its say.
+        goal = Goal(weights / _ranges(points))
+        share = search.within(search.remaining() / (_BLENDS - turn))
+        stage = f"Trade-off {turn + 1} of {_BLENDS}"
+        for layout in pool.improve(goal, share, stage, patience=jobs // 2 + 1)[1:-1][-3:]:
+            pool.add(plan_of(pool.shop, layout.lanes))
+
+
+def _ranges(points: Floats) -> Floats:
+    ranges: Floats = np.maximum(np.ptp(points, axis=0), 1e-3 * points.max(axis=0))
+    return np.where(ranges > 0, ranges, 1.0)
+
+
+def _well_spread(points: Floats, count: int) -> list[int]:
+    """The best at each objective, and then always the point furthest from those taken."""
+    scaled = points / _ranges(points)
+    extremes, taken = points.argmin(axis=0).tolist(), set[int]()
+    distances = np.full(len(points), np.inf)
+    while len(taken) < count:
+        index = extremes.pop() if extremes else int(distances.argmax())
+        taken.add(index)
+        distances = np.minimum(distances, np.linalg.norm(scaled - scaled[index], axis=1))
+    return sorted(taken)

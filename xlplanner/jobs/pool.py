@@ -1,0 +1,113 @@
+"""The plans found so far, and the way from them to the best plan for a goal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from xlplanner.errors import InfeasibleError
+from xlplanner.jobs import exact
+from xlplanner.jobs.bounds import least_losses
+from xlplanner.jobs.evaluate import evaluate
+from xlplanner.jobs.goal import Goal, losses_of
+from xlplanner.jobs.improve import Layout, LocalSearch
+from xlplanner.jobs.lanes import plan_of
+from xlplanner.jobs.obstacles import why_no_machine_can_run, why_the_jobs_do_not_fit
+from xlplanner.jobs.problem import JobsProblem, Plan
+from xlplanner.jobs.rules import baselines, starts
+from xlplanner.jobs.shop import Floats, Shop
+from xlplanner.solving.search import Search
+
+_SHAKES_BEFORE_A_PROOF = 3
+_SAME = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A plan that keeps every limit, with its losses as `evaluate` scores them."""
+
+    plan: Plan
+    losses: Floats
+
+    def value(self, goal: Goal) -> float:
+        return float(self.losses @ goal.prices)
+
+
+class Pool:
+    def __init__(self, problem: JobsProblem, search: Search) -> None:
+        """Raises `InfeasibleError` if some job fits no machine."""
+        reasons = (why_no_machine_can_run(problem, job) for job in problem.jobs)
+        if stuck := list(filter(None, reasons)):
+            raise InfeasibleError(stuck)
+        self.shop, self.random = Shop(problem), np.random.default_rng(search.seed)
+        self.least = least_losses(self.shop)
+        self.found: list[Found] = []
+        self._layouts: list[Layout] = []  # also of plans that break a limit
+        self._provable = self.shop.jobs <= exact.MOST_JOBS
+        for plan in chain(starts(self.shop), _rivals(problem)):
+            self.add(plan)
+            if search.over():
+                break
+
+    def add(self, plan: Plan) -> None:
+        score = evaluate(self.shop.problem, plan)
+        self._layouts.append(Layout.of(self.shop, plan))
+        if not score.violations:
+            self.found.append(Found(plan, losses_of(score.objectives)))
+
+    def best(self, goal: Goal) -> Found:
+        """Of plans that are equally good, the cheapest. Raises `InfeasibleError` if there is none."""
+        if not self.found:
+            raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem), proven=False)
+        least = min(found.value(goal) for found in self.found)
+        ties = [found for found in self.found if found.value(goal) <= least * (1 + _SAME)]
+        return min(ties, key=lambda found: [float(f"{loss:.12g}") for loss in found.losses])
+
+    def optimise(self, goal: Goal, search: Search, stage: str, patience: int) -> bool:
+        """Look for the best plan for a goal. Returns whether the pool is sure to hold it."""
+        if self._provable:
+            self.improve(goal, search.within(search.remaining() / 4), stage, _SHAKES_BEFORE_A_PROOF)
+            with suppress(exact.TooLarge):
+                self._prove(goal, search.within(search.remaining() * 0.8), stage)
+                return True
+        self.improve(goal, search, stage, patience)
+        return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
+
+    def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> list[Layout]:
+        """Search until `patience` shakes in a row gain nothing. Returns each new best on the way."""
+        records = [min(self._layouts, key=lambda layout: layout.rank(goal))]
+        breach, value = records[0].rank(goal)
+        in_vain = 0
+        for layout in LocalSearch(self.shop, goal, search, self.random).settled_plans(records[0]):
+            in_vain += 1
+            if layout.rank(goal) < (breach, value * (1 - 1e-14)):
+                records.append(layout)
+                (breach, value), in_vain = layout.rank(goal), 0
+            search.report(stage, None if breach else value)
+            if in_vain >= patience or (not breach and self._on_the_bound(goal, value)):
+                break
+        self.add(plan_of(self.shop, records[-1].lanes))
+        return records
+
+    def _on_the_bound(self, goal: Goal, value: float) -> bool:
+        return value <= float(self.least @ goal.prices) * (1 + _SAME)
+
+    def _prove(self, goal: Goal, search: Search, stage: str) -> None:
+        to_beat = self.best(goal).value(goal) if self.found else np.inf
+        search.report(f"{stage}: proving", to_beat)
+        plan = exact.best_plan(self.shop, goal, to_beat, search)
+        if plan is not None:
+            self.add(plan)
+        elif not self.found:
+            raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem))
+
+
+def _rivals(problem: JobsProblem) -> Iterator[Plan]:
+    """The plans that the result is compared with, which it should never lose to."""
+    yield from baselines(problem).values()
+    if problem.my_plan and not evaluate(problem, problem.my_plan).violations:
+        yield problem.my_plan
