@@ -10,6 +10,7 @@ from xlplanner.tables.schema import Column
 
 _MODULES = {
     "components": "xlplanner.components.planner",
+    "lots": "xlplanner.lots.planner",
     "jobs": "xlplanner.jobs.planner",
 }
 MODELS = tuple(_MODULES)

@@ -1,0 +1,1 @@
+"""Lot sizes and preventive maintenance, planned together."""
