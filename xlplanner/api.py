@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from xlplanner.errors import InputError
-from xlplanner.given_plans import given_plan
+from xlplanner.fitting import Fit, fit_book
+from xlplanner.given_plans import given_plan, holds_plan
 from xlplanner.problem import Problem, read_problem, search_for
 from xlplanner.result import Front, Result, verdict_on
+from xlplanner.simulation import RUNS, Simulation, check_request, simulate_plan
 from xlplanner.solving.search import Progress
 from xlplanner.tables.cells import Book
 from xlplanner.tables.files import open_book
@@ -40,6 +42,10 @@ def book_from(source: Any) -> Book:
 
 def plan(problem: Problem, *, on_progress: OnProgress = None) -> Result:
     """The best plan. At the time limit or on Ctrl-C, the best so far. Raises `InfeasibleError`."""
+    return _solved(problem, on_progress)
+
+
+def _solved(problem: Problem, on_progress: OnProgress) -> Result:
     search = search_for(problem, on_progress)
     with search.catching_ctrl_c():
         solution = problem.planner.solve(problem.data, search)
@@ -90,7 +96,52 @@ def front(problem: Problem, *, on_progress: OnProgress = None) -> Front:
     )
 
 
-def write(result: Result | Front, path: str | os.PathLike[str]) -> list[Path]:
+def fit(
+    source: Any,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    events: Mapping[Any, str] | None = None,
+) -> Fit:
+    """Fit each component's failure law to a history. `source` and `settings` are as for `read`.
+
+    `columns` gives the history's own headings, as in {"Date": "Raised on"}, and `events` what its
+    codes mean, as in {"PM01": "failure"}. Raises `InputError`.
+    """
+    overrides = {name: as_cell(value) for name, value in (settings or {}).items()}
+    codes = {as_cell(code): as_cell(meaning) for code, meaning in (events or {}).items()}
+    return fit_book(book_from(source), overrides, columns or {}, codes)
+
+
+def simulate(
+    problem: Problem,
+    plan: Any = None,
+    *,
+    runs: int = RUNS,
+    budget: float | None = None,
+    draw_laws: bool = False,
+    replan: bool | None = None,
+    on_progress: OnProgress = None,
+) -> Simulation:
+    """Play a components plan many times, with failures drawn from the setting `Seed`.
+
+    `plan` is as for `evaluate`; if the workbook holds none either, the best plan is found first.
+    `budget` stands in for the setting Budget, but limits no plan. `draw_laws` also draws each
+    shape and life that a history gave. `replan` plans again for each input of the sensitivity
+    table; by default only small problems are.
+    """
+    check_request(problem, runs, budget)
+    if isinstance(plan, Result) and plan.problem is problem:
+        result = plan
+    elif plan is not None or holds_plan(problem):
+        result = evaluate(problem, plan)
+    else:
+        result = _solved(problem, on_progress)
+    search = search_for(problem, on_progress)
+    return simulate_plan(result, search, runs, budget, draw_laws, replan)
+
+
+def write(result: Result | Front | Fit | Simulation, path: str | os.PathLike[str]) -> list[Path]:
     """Save a result as a workbook, with its inputs so that it can be planned again.
 
     Returns the files written: the workbook, and the work list as CSV if the plan has one.

@@ -32,6 +32,12 @@ def given_plan(problem: Problem, given: Any) -> tuple[Any, str]:
     return _read(problem, book_of({MY_PLAN: given}).sheets[0]), "Your plan"
 
 
+def holds_plan(problem: Problem) -> bool:
+    """Whether `My plan` is filled in, or a result sheet shows a plan."""
+    own = problem.planner.my_plan(problem.data)
+    return own is not None or bool(edited_schedule(problem.book) or chosen_number(problem.book))
+
+
 def _plan_in_workbook(problem: Problem) -> tuple[Any, str]:
     """`My plan`; while that is blank, the plan that a result sheet shows."""
     if (plan := problem.planner.my_plan(problem.data)) is not None:

@@ -9,21 +9,27 @@ from typing import TYPE_CHECKING
 
 from xlplanner import registry
 from xlplanner.errors import InputError
+from xlplanner.fitting import Fit, fit_report
 from xlplanner.front_report import front_report
 from xlplanner.problem import Problem, search_for
 from xlplanner.report.blocks import Block, Report, Text, remarks
 from xlplanner.report.files import WORK_LIST_ENDING, csv_bytes, write_files
 from xlplanner.result import Front, Result
+from xlplanner.simulation import Simulation, simulation_report
 from xlplanner.tables.cells import Cell
 
 if TYPE_CHECKING:
     from xlplanner.report.input_sheets import InputSheets
 
 
-def report_on(result: Result | Front) -> Report:
+def report_on(result: Result | Front | Fit | Simulation) -> Report:
     """The planner's pages, with the status at the head of the first and the notes at its foot."""
     if isinstance(result, Front):
         return front_report(result)
+    if isinstance(result, Fit):
+        return fit_report(result)
+    if isinstance(result, Simulation):
+        return simulation_report(result)
     problem = result.problem
     search = search_for(problem)
     with search.catching_ctrl_c():

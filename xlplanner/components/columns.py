@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from xlplanner.failures import columns as history
 from xlplanner.planner import GAP, MY_PLAN, PERIOD, SEED, SOLVER, START_DATE, TIME_LIMIT
 from xlplanner.tables.header import MAX_PERIODS
 from xlplanner.tables.kinds import (
@@ -116,6 +117,8 @@ SETTINGS = (
         "The unit of Characteristic life, Scale, Age and Max age. Hours are running hours.",
         default="periods",
     ),
+    history.MACHINE_TO_PLAN,
+    history.DUPLICATES,
     Column(
         "Objective",
         Choice(("cost", "reliability", "availability", "goals")),
@@ -163,6 +166,7 @@ COMPONENTS = Table(
             "The Weibull shape. Above 1 the part wears out; up to 1, maintenance cannot help.",
             required=True,
             aliases=("beta", "β", "Weibull shape", "Shape parameter"),
+            filled_from=history.HISTORY_NAME,
         ),
         Column(
             "Characteristic life",
@@ -305,4 +309,4 @@ OWN_PLAN = Table(
     per_period=Column("Action", ACTION, "r replaces, m repairs, - does nothing.", blank="-"),
 )
 
-TABLES = (COMPONENTS, CALENDAR, PINNED, OWN_PLAN)
+TABLES = (COMPONENTS, history.HISTORY, history.EVENT_CODES, CALENDAR, PINNED, OWN_PLAN)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from xlplanner.components.clock import Clock
+from xlplanner.components.history import completed
 from xlplanner.components.problem import (
     NOTHING,
     REPAIR,
@@ -16,64 +17,38 @@ from xlplanner.components.problem import (
     Limits,
     Schedule,
 )
-from xlplanner.planner import MY_PLAN, timeline_of
-from xlplanner.tables.header import MAX_PERIODS
+from xlplanner.planner import MY_PLAN
 from xlplanner.tables.kinds import Unreadable
 from xlplanner.tables.periods import period_index, period_indexes
 from xlplanner.tables.rows import Inputs, Row, Rows, Settings
 from xlplanner.tables.words import listed
-from xlplanner.timeline import HOURS, Timeline
 
 MAX_SCHEDULE_CELLS = 2_000_000
 _MOST_FAILURES = 1e12
 _LIFE_TOLERANCE = 0.01  # a Scale typed to three digits still agrees with its life
 
 
-@dataclass(frozen=True)
-class _Clock:
-    """The horizon, and the units in which the workbook counts life."""
-
-    timeline: Timeline
-    periods: int
-    look_ahead: int
-    hours_per_period: float
-    life_unit: str
-
-    def per_period(self, rows: Rows, column: str) -> float:
-        """How many of a column's units make one period. A unit in its heading comes first."""
-        unit = rows.time_units.get(column, self.life_unit)
-        if unit in ("hour", "minute", "second"):
-            return self.hours_per_period * {"hour": 1, "minute": 60, "second": 3600}[unit]
-        return 1.0 if unit == "period" else self.timeline.per_period(unit)
-
-
 def build(inputs: Inputs) -> ComponentsProblem:
     settings = inputs.settings
-    timeline = timeline_of(settings)
-    clock = _Clock(
-        timeline,
-        settings["Periods"] or MAX_PERIODS,
-        settings["Look-ahead periods"],
-        settings["Hours per period"] or float(HOURS[timeline.period]),
-        settings["Life unit"].removesuffix("s"),
-    )
+    clock = Clock.of(settings)
     _check_size(inputs, clock)
     _note_mixed_units(inputs)
-    components = {row["Component"]: _component(row, clock) for row in inputs["Components"]}
+    rows, history = completed(inputs, clock)
+    components = {row["Component"]: _component(row, clock) for row in rows}
     calendar = _calendar(inputs["Calendar"], clock)
     pins = list(_actions(inputs["Pinned"], clock, clock.look_ahead, components))
     own_actions = list(_actions(inputs[MY_PLAN], clock, 0, components))
     goals = _goals(settings)
     inputs.findings.raise_faults()
 
-    _note_no_wear(inputs["Components"])
+    _note_no_wear(rows)
     places = {name: place for place, name in enumerate(components)}
     return ComponentsProblem(
         components=tuple(components.values()),
         periods=clock.periods,
         stop_cost=settings["Stop cost"],
         hours_per_period=clock.hours_per_period,
-        timeline=timeline,
+        timeline=clock.timeline,
         objective=settings["Objective"],
         discount_rate=settings["Discount rate"],
         look_ahead=clock.look_ahead,
@@ -84,10 +59,11 @@ def build(inputs: Inputs) -> ComponentsProblem:
         front_method=settings["Trade-off method"],
         front_plans=settings["Trade-off plans"],
         my_plan=_schedule(own_actions, list(components), clock.periods),
+        history=history,
     )
 
 
-def _check_size(inputs: Inputs, clock: _Clock) -> None:
+def _check_size(inputs: Inputs, clock: Clock) -> None:
     cells = len(inputs["Components"]) * (clock.periods + clock.look_ahead)
     if inputs.settings["Periods"] and cells > MAX_SCHEDULE_CELLS:
         inputs.settings.reject(
@@ -106,7 +82,7 @@ def _note_mixed_units(inputs: Inputs) -> None:
                 inputs.settings.note("Life unit", message)
 
 
-def _note_no_wear(rows: Rows) -> None:
+def _note_no_wear(rows: list[Row]) -> None:
     if ageless := [row for row in rows if row["Shape"] <= 1]:
         names = listed(row["Component"] for row in ageless)
         ageless[0].note(
@@ -114,7 +90,7 @@ def _note_no_wear(rows: Rows) -> None:
         )
 
 
-def _component(row: Row, clock: _Clock) -> Component:
+def _component(row: Row, clock: Clock) -> Component:
     def in_periods(column: str) -> float:
         return float(row[column] / clock.per_period(row.rows, column))
 
@@ -139,7 +115,7 @@ def _component(row: Row, clock: _Clock) -> Component:
     )
 
 
-def _scale(row: Row, clock: _Clock, oldest: float) -> float:
+def _scale(row: Row, clock: Clock, oldest: float) -> float:
     """The scale for ages in periods. In logarithms, since a life to a high power overflows."""
     shape, scale, life = row["Shape"], row["Scale"], row["Characteristic life"]
     logs = {}
@@ -185,7 +161,7 @@ def _goals(settings: Settings) -> dict[str, Goal]:
     return goals
 
 
-def _calendar(rows: Rows, clock: _Clock) -> dict[int, CalendarEntry]:
+def _calendar(rows: Rows, clock: Clock) -> dict[int, CalendarEntry]:
     entries, first_rows = {}, dict[int, int]()
     for row in rows:
         try:
@@ -206,7 +182,7 @@ def _calendar(rows: Rows, clock: _Clock) -> dict[int, CalendarEntry]:
 
 
 def _actions(
-    rows: Rows, clock: _Clock, beyond: int, components: dict[str, Component]
+    rows: Rows, clock: Clock, beyond: int, components: dict[str, Component]
 ) -> Iterator[tuple[str, int, str]]:
     """Each filled cell of a matrix as its component, period and action."""
     periods = period_indexes(rows, clock.timeline, clock.periods + beyond)
@@ -215,7 +191,7 @@ def _actions(
         for heading, period, action in zip(rows.headings, periods, row.periods, strict=True):
             if action == REPAIR and name in components and components[name].repair_cost is None:
                 row.reject(heading, f"{name} has no Repair cost; give it one, or enter r or -")
-            elif action is not None and period is not None:
+            elif action is not None and period is not None and name in components:
                 yield name, period, action
 
 

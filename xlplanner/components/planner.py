@@ -6,6 +6,7 @@ from xlplanner.components.baselines import do_nothing
 from xlplanner.components.columns import SETTINGS, TABLES
 from xlplanner.components.evaluate import ComponentsScore, evaluate
 from xlplanner.components.examples import CNC
+from xlplanner.components.history_example import PUMPS
 from xlplanner.components.inputs import build
 from xlplanner.components.problem import ComponentsProblem, Schedule
 from xlplanner.components.report import report
@@ -41,7 +42,7 @@ PLANNER = Planner(
         Objective("reliability", "Reliability", "chance", maximise=True),
         Objective("availability", "Availability", "chance", maximise=True),
     ),
-    examples=(CNC,),
+    examples=(CNC, PUMPS),
     build=build,
     solve=_solve,
     evaluate=evaluate,

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from xlplanner.timeline import Timeline
+
+if TYPE_CHECKING:
+    from xlplanner.failures.fit import HistoryFit
 
 NOTHING, REPAIR, REPLACE = "-", "m", "r"
 
@@ -78,6 +81,7 @@ class ComponentsProblem:
     front_method: str = "auto"  # or how goals are drawn: uniform, normal or ideal
     front_plans: int | None = None
     my_plan: Schedule | None = None
+    history: HistoryFit | None = field(default=None, compare=False)  # if any law was fitted
 
     def entry(self, period: int) -> CalendarEntry:
         return self.calendar.get(period, _ORDINARY)

@@ -42,9 +42,18 @@ def report(problem: ComponentsProblem, score: ComponentsScore, search: Search) -
             Page("Schedule", "Schedule", [_live_schedule(problem, score)], in_terminal=True),
             Page("Work list", "Work list", [work]),
             Page("Charts", "Period by period", _charts(problem, score)),
+            *_fit_pages(problem),
         ],
         work_list,
     )
+
+
+def _fit_pages(problem: ComponentsProblem) -> list[Page]:
+    if problem.history is None:
+        return []
+    from xlplanner.failures.report import evidence
+
+    return list(evidence(problem.history))
 
 
 def _summary(problem: ComponentsProblem, score: ComponentsScore) -> list[Block]:

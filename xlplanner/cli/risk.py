@@ -1,0 +1,84 @@
+"""The commands that come before and after a components plan."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlplanner import api
+from xlplanner.cli import shell
+from xlplanner.cli.shell import AsJson, Book, Output, Overrides
+from xlplanner.errors import InputError
+from xlplanner.reporting import report_on
+from xlplanner.simulation import RUNS
+
+
+def fit(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A work-order export or a workbook.")],
+    output: Output = None,
+    as_json: AsJson = False,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="Date=HEADING", help="The log's heading for a column."),
+    ] = None,
+    events: Annotated[
+        list[str] | None,
+        typer.Option("--event", metavar="CODE=failure", help="What one of the log's codes means."),
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Fit each component's failure law to a history, and write LOG.fit.xlsx to plan from."""
+    with shell.exit_codes(as_json):
+        found = api.fit(
+            log,
+            shell.pairs(overrides),
+            columns=shell.pairs(columns, "--column"),
+            events=shell.pairs(events, "--event"),
+        )
+        path = shell.output_path(log, output, "fit", as_json)
+        content = found.to_dict() if as_json else None
+        shell.deliver(lambda: report_on(found), content, path, found.problem)
+
+
+def simulate(
+    book: Book,
+    output: Output = None,
+    as_json: AsJson = False,
+    overrides: Overrides = None,
+    plan: Annotated[
+        str | None,
+        typer.Option(metavar="best|NUMBER", help="Plan afresh, or take a plan of the trade-offs."),
+    ] = None,
+    runs: Annotated[int, typer.Option(help="How many times to play the plan.")] = RUNS,
+    budget: Annotated[
+        float | None, typer.Option(help="Show the chance of passing this. It limits no plan.")
+    ] = None,
+    draw_laws: Annotated[
+        bool, typer.Option("--draw-laws", help="Also draw each fitted shape and life.")
+    ] = False,
+    replan: Annotated[
+        bool | None,
+        typer.Option(help="Plan again for each sensitivity. By default, small plans only."),
+    ] = None,
+) -> None:
+    """Play the workbook's plan, or else the best one, many times. Writes BOOK.risk.xlsx."""
+    with shell.exit_codes(as_json):
+        if plan not in (None, "best") and not str(plan).isdecimal():
+            raise InputError(f'--plan is "{plan}"; enter best, or the number of a plan')
+        problem = api.read(book, shell.pairs(overrides))
+        path = shell.output_path(book, output, "risk", as_json)
+        with shell.progress_line() as on_progress:
+            best = api.plan(problem, on_progress=on_progress) if plan == "best" else None
+            found = api.simulate(
+                problem,
+                best or (plan and int(plan)),
+                runs=runs,
+                budget=budget,
+                draw_laws=draw_laws,
+                replan=replan,
+                on_progress=on_progress,
+            )
+        content = found.to_dict() if as_json else None
+        shell.deliver(lambda: report_on(found), content, path, problem)

@@ -1,0 +1,113 @@
+"""From events to ages: when each component failed, and over which ages it was watched."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from xlplanner.errors import InputError
+from xlplanner.failures.audit import Audit
+from xlplanner.failures.columns import (
+    END,
+    FAILURE,
+    FAILURE_AND_REPLACEMENT,
+    REPAIR,
+    REPLACEMENT,
+    START,
+)
+from xlplanner.failures.log import Event, Log
+from xlplanner.tables.words import name_key
+
+MAX_PARTS = 2_000_000  # machines times components
+
+# At one moment, as on one date, a failure comes before the work that it causes.
+_ORDER = {FAILURE: 0, FAILURE_AND_REPLACEMENT: 1, REPAIR: 2, REPLACEMENT: 3, END: 4, START: 5}
+
+
+@dataclass
+class Lives:
+    """One component over all machines. A spell runs from one planned action to the next."""
+
+    failure_ages: list[float] = field(default_factory=list)
+    spells: list[tuple[float, float]] = field(default_factory=list)  # first and last age
+    ages: dict[str, float] = field(default_factory=dict)  # by machine, where its record ends
+    events: list[Event] = field(default_factory=list)  # those that name it
+
+
+class Fleet:
+    """The events of a log, by machine and component."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._events: dict[tuple[str, str], list[Event]] = defaultdict(list)
+        times: dict[str, list[float]] = defaultdict(list)
+        for event in log.events:
+            self._events[event.machine, event.component].append(event)
+            times[event.machine].append(event.time)
+        self._spans = {name: (min(t) if log.dated else 0.0, max(t)) for name, t in times.items()}
+        self.machines = [name for name in times if name] or [""]
+        self.components = list(dict.fromkeys(name for _, name in self._events if name))
+        if len(self.machines) * len(self.components) > MAX_PARTS:
+            raise InputError(
+                f"Machines times components is over {MAX_PARTS:,}; fit each kind of machine alone"
+            )
+        ends = [(e.machine, e.component) for e in log.events if e.kind == END and e.machine]
+        self._itemised_machines = {machine for machine, component in ends if component}
+        self._itemised_components = {component for _, component in ends if component}
+        self.kinds = {event.kind for event in log.events}
+
+    def lives(self, age_factors: Mapping[str, float]) -> dict[str, Lives]:
+        """`age_factors` says, by `name_key`, what share of its age a repair leaves a component."""
+        found = {name: Lives() for name in self.components}
+        for name, lives in found.items():
+            factor = age_factors.get(name_key(name), 1.0)
+            for machine in self.machines:
+                if self._has(machine, name):
+                    events, span = self._story(machine, name), self._spans[machine]
+                    lives.ages[machine] = _follow(events, span, factor, lives, self._log.audit)
+                    lives.events += self._events.get((machine, name), ())
+        return found
+
+    def _has(self, machine: str, component: str) -> bool:
+        """Every machine has every component, unless `end` rows list them part by part."""
+        if any(key in self._events for key in ((machine, component), (machine, ""))):
+            return True
+        return machine not in self._itemised_machines and component not in self._itemised_components
+
+    def _story(self, machine: str, component: str) -> list[Event]:
+        """A part's events in order. Its own start or end stands in for a more general one."""
+        story: list[Event] = []
+        for key in dict.fromkeys(((machine, component), (machine, ""), ("", component), ("", ""))):
+            if events := self._events.get(key):
+                settled = {event.kind for event in story} & {START, END}
+                story += [event for event in events if event.kind not in settled]
+        return sorted(story, key=lambda event: (event.time, _ORDER[event.kind]))
+
+
+def _follow(
+    story: list[Event], span: tuple[float, float], age_factor: float, lives: Lives, audit: Audit
+) -> float:
+    """Add one part's failures and spells to `lives`. Returns its age at the end."""
+    watched = all(event.kind != START for event in story)
+    since, age = span[0], 0.0  # the time and the age at which this spell began
+    for moment, kind, _, component, row in story:
+        reached = age + max(moment - since, 0.0)
+        if not watched and kind != START:
+            if kind != END and component:
+                audit.unobserved.add(row.number)
+            continue
+        if kind in (FAILURE, FAILURE_AND_REPLACEMENT):
+            if reached > 0:
+                lives.failure_ages.append(reached)
+            else:
+                audit.at_age_zero.add(row.number)
+        if kind != FAILURE:
+            if watched:
+                lives.spells.append((age, reached))
+            watched, since = kind != END, moment
+            age = reached if kind == END else reached * age_factor if kind == REPAIR else 0.0
+    if watched and span[1] > since:
+        lives.spells.append((age, age + (span[1] - since)))
+        return lives.spells[-1][1]
+    return age
