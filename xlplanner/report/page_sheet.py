@@ -209,11 +209,12 @@ class _PageWriter:
         self._keep_in_view(block, header, top - 1, columns=1)
 
     def _keep_in_view(self, block: Block, first: int, last: int, columns: int) -> None:
-        """Freeze and repeat the header of a page's only table, if that stands near the top."""
+        """Repeat the header of a page's only table in print, and freeze it if near the top."""
         tables = [b for b in self.page.blocks if isinstance(b, Listing | Matrix | Facts)]
-        if last < 9 and len(tables) == 1:
-            self.canvas.sheet.freeze_panes(last + 1, columns)
+        if len(tables) == 1 and not isinstance(self.page.blocks[-1], Chart):
             self.canvas.sheet.repeat_rows(first, last)
+        if len(tables) == 1 and last < 9:
+            self.canvas.sheet.freeze_panes(last + 1, columns)
         elif columns and block is tables[0]:
             self.canvas.sheet.freeze_panes(0, columns)
 
