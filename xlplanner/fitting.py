@@ -96,7 +96,7 @@ def fit_report(fit: Fit) -> Report:
         hint = Text(
             "To plan in another workbook, copy this table to its Components sheet.", "quiet"
         )
-        table = [hint, Listing("", fields, rows)]
+        table: list[Block] = [hint, Listing("", fields, rows)]
         pages.append(Page("Fitted components", "Components", table, landscape=True))
     return Report([*pages, *evidence(fit.history)])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from xlplanner.failures.columns import EVENT_CODES, HISTORY_NAME
@@ -33,14 +33,14 @@ def _work_orders(chance: random.Random, pump: str) -> Iterator[tuple[int, str, s
                 expected += chance.expovariate(1)
 
 
-def _history() -> list[list[Cell]]:
+def _history() -> list[Sequence[Cell]]:
     chance = random.Random(1)
     orders = sorted(order for pump in _PUMPS for order in _work_orders(chance, pump))
     return [
-        ["Date", "Machine", "Component", "Event", "Cost"],
-        *([_FIRST_DAY, pump, None, "start"] for pump in _PUMPS),
-        *([_FIRST_DAY + timedelta(day), *rest] for day, *rest in orders),
-        *([_FIRST_DAY + timedelta(_DAYS), pump, None, "end"] for pump in _PUMPS),
+        ("Date", "Machine", "Component", "Event", "Cost"),
+        *((_FIRST_DAY, pump, None, "start") for pump in _PUMPS),
+        *((_FIRST_DAY + timedelta(order[0]), *order[1:]) for order in orders),
+        *((_FIRST_DAY + timedelta(_DAYS), pump, None, "end") for pump in _PUMPS),
     ]
 
 

@@ -25,7 +25,7 @@ class Exposure:
 
     def log_total(self, shape: float) -> float:
         """The logarithm of all the failures expected when the scale is 1."""
-        return math.log(max(float(self._watched @ np.diff(self.ages**shape)), 1e-300))
+        return math.log(max(float(self._leaving @ self.ages**shape), 1e-300))
 
     def mean_log_age(self, shape: float) -> float:
         """The mean logarithm of the age at which a failure is expected."""
@@ -44,7 +44,8 @@ class Exposure:
     def watched_at(self, ages: Floats) -> Floats:
         """How many parts were watched up to each of these ages."""
         places = np.searchsorted(self.ages, ages).clip(1, len(self._watched))
-        return np.maximum(self._watched[places - 1], 1.0)
+        watched: Floats = np.maximum(self._watched[places - 1], 1.0)
+        return watched
 
     def _shares(self, shape: float) -> Floats:
         expected = np.append(0.0, np.cumsum(self._watched * np.diff(self.ages**shape)))

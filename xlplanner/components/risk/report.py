@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlplanner.components.evaluate import Floats
 from xlplanner.components.risk.runs import COVER
@@ -91,15 +92,16 @@ def _histogram(name: str, values: Floats, budget: float | None) -> Chart:
     bars = (np.floor(values / width).clip(first, last) - first).astype(int)
     over = values > (math.inf if budget is None else budget * (1 + 1e-9))
 
-    def shares(chosen: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> list[float]:
+    def shares(chosen: NDArray[np.bool_]) -> list[float]:
         counts = np.bincount(bars[chosen], minlength=last - first + 1)
         return [100 * count / len(values) for count in counts.tolist()]
 
     series = [Series("Runs" if budget is None else "Within budget", shares(~over), styles.BLUE)]
     if over.any():
         series.append(Series("Over budget", shares(over), styles.ORANGE))
-    edges = [round(bar * width, 9) for bar in range(first, last + 1)]
-    labels = [f"{edge:,.12g}" + "+" * (edge == edges[-1] and values.max() > high) for edge in edges]
+    labels = [f"{bar * width:,.12g}" for bar in range(first, last + 1)]
+    if values.max() >= (last + 1) * width:
+        labels[-1] += "+"
     return Chart(name, "column", series, labels, f"{name}, from", "% of runs", height=260)
 
 
