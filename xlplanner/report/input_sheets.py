@@ -22,7 +22,7 @@ from xlplanner.report.canvas import (
     fitting_width,
 )
 from xlplanner.tables.cells import Cell
-from xlplanner.tables.kinds import Action, Choice, Date, Kind, Name, Number, NumberOrDate
+from xlplanner.tables.kinds import Action, Choice, Date, Kind, Name, Names, Number, NumberOrDate
 from xlplanner.tables.rows import Inputs, Row, Rows, Settings
 from xlplanner.tables.schema import Column
 from xlplanner.tables.settings import SETTINGS
@@ -166,7 +166,7 @@ def _add_table(
 def _look(formats: Formats, kind: Kind | None, value: Cell = None, *looks: Look) -> Any:
     if isinstance(kind, Action):
         return formats(CENTRED, *looks)
-    if isinstance(kind, Name):
+    if isinstance(kind, Name | Names):
         # As text, so that Excel leaves 007 and 1-2 as they are typed.
         return formats(WRAPPED, {"num_format": "@"}, *looks)
     if isinstance(kind, Date) or isinstance(value, date):
@@ -198,7 +198,8 @@ def _rule(column: Column) -> dict[str, Any]:
         return {"validate": "list", "source": list(kind.options), **error}
     if isinstance(kind, Date):
         return {"validate": "date", "criteria": ">", "value": date(1900, 3, 1), **error}
-    if not isinstance(kind, Number):
+    # A kind built on Number may take text that this rule would refuse.
+    if type(kind) is not Number:
         return {"validate": "any"}
     limits: dict[str, Any] = {"criteria": "between", "minimum": kind.low, "maximum": kind.high}
     if math.isinf(kind.high):

@@ -110,6 +110,10 @@ class Number(Kind):
     def parse(self, cell: Cell, habits: Habits) -> float:
         return self.checked(self.read(cell, habits))
 
+    def parse_scaled(self, cell: Cell, habits: Habits, factor: float) -> float:
+        """For a column whose heading gives another unit, such as minutes."""
+        return self.checked(self.read(cell, habits) * factor)
+
     def read(self, cell: Cell, habits: Habits) -> float:
         """The number in a cell, in range or not."""
         if self.unit == "hours" and (hours := _clock_hours(cell)) is not None:

@@ -46,7 +46,7 @@ class ColumnReader:
                 raise Unreadable(cell.fix if cell else "")
             is_percent = isinstance(cell, str) and cell.endswith("%")
             if self._factor != 1 and isinstance(kind, Number) and not is_percent:
-                return kind.checked(kind.read(cell, self._habits) * self._factor)
+                return kind.parse_scaled(cell, self._habits, self._factor)
             return kind.parse(cell, self._habits)
         except Unreadable as unreadable:
             fix = str(unreadable) or f"enter {kind.wanted}"
