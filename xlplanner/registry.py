@@ -12,6 +12,7 @@ _MODULES = {
     "components": "xlplanner.components.planner",
     "lots": "xlplanner.lots.planner",
     "jobs": "xlplanner.jobs.planner",
+    "shifts": "xlplanner.shifts.planner",
 }
 MODELS = tuple(_MODULES)
 

@@ -1,0 +1,86 @@
+"""The rosters that trade cost against reliability."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from xlplanner.shifts import genetic
+from xlplanner.shifts.goal import Goal, Outline
+from xlplanner.shifts.optimiser import SMALL, Attempt, Optimiser
+from xlplanner.shifts.problem import Roster, ShiftsProblem
+from xlplanner.shifts.solve import sound_attempt
+from xlplanner.solving.search import Search, Solution
+
+_BANDS = 6  # searched in turn, so that a front cut short by the clock still spans its range
+_STEP = 1e-5  # of expected failures: the least gain that counts as another plan
+_HALF_A_CENT = 0.005
+_SWEEP = 15  # plans of a large shop
+
+
+def front(problem: ShiftsProblem, search: Search) -> list[Solution[Roster]]:
+    if problem.method == "genetic":
+        return [Solution(o.roster, o.cost) for o in genetic.breed(problem, search)]
+    optimiser = Optimiser(problem)
+    cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.2)
+    safe = optimiser.minimise(
+        Goal(0, 1, problem.max_failures),
+        search.within(0.25 * search.remaining()),
+        cheap.best.roster,
+        "Finding the fewest failures",
+    )
+    found = [Solution(end.best.roster, end.best.cost) for end in (cheap, safe)]
+    if optimiser.size > SMALL and problem.method != "exact":
+        sweep = _sweep(optimiser, cheap.best, safe.best, search)
+        found += (Solution(outline.roster, outline.cost) for outline in sweep)
+        complete = False
+    else:
+        steps = list(_epsilon_steps(optimiser, cheap.best, safe.best, search))
+        found += (Solution(a.best.roster, a.best.cost, proven=a.proven) for a in steps)
+        complete = not search.over() and all(a.proven for a in (safe, *steps))
+    if complete:
+        return found
+    note = "This is a sample of the trade-offs: other plans may lie between those shown."
+    return [replace(solution, notes=(note,)) for solution in found]
+
+
+def _epsilon_steps(
+    optimiser: Optimiser, cheap: Outline, safe: Outline, search: Search
+) -> Iterator[Attempt]:
+    """The cheapest roster under ever lower limits on failures, widest open range first."""
+    span = max(cheap.failures - safe.failures, 0)
+    # A trace of weight on failures picks the most reliable of equally cheap rosters.
+    tie_break = _HALF_A_CENT / (span or 1)
+    edges = np.linspace(safe.failures, safe.failures + span, _BANDS + 1).tolist()
+    ranges = [(low - high, low, high) for low, high in pairwise(edges)]
+    known = [cheap, safe]
+    while ranges and not search.over():
+        _, low, high = heapq.heappop(ranges)
+        goal = Goal(1, tie_break, high + 1e-9 * high)
+        start = min((o for o in known if o.failures <= goal.max_failures), key=goal.of)
+        brief = replace(search.within(search.time_limit / _BANDS), on_progress=None)
+        attempt = optimiser.solve(goal, brief, Attempt(start, sound=True), None)
+        yield attempt
+        known.append(attempt.best)
+        search.report(f"Trade-offs: {len(set(known))} plans")
+        if (high := min(attempt.best.failures, high) * (1 - _STEP)) > low:
+            heapq.heappush(ranges, (low - high, low, high))
+
+
+def _sweep(
+    optimiser: Optimiser, cheap: Outline, safe: Outline, search: Search
+) -> Iterator[Outline]:
+    """From the most reliable roster to the cheapest, each adapted from the one before."""
+    latest = safe
+    limits = np.linspace(safe.failures, cheap.failures, _SWEEP)[1:-1].tolist()
+    for done, limit in enumerate(limits):
+        if search.over():
+            return
+        search.report(f"Trade-offs: {done + 2} plans")
+        brief = search.within(search.remaining() / (len(limits) - done))
+        latest = optimiser.adjust(Goal(1, 0, limit), brief, latest.roster).best
+        yield latest

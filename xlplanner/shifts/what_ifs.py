@@ -1,0 +1,107 @@
+"""What the plan would be with a worker or a machine more or fewer, or at the high estimates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from xlplanner.shifts.evaluate import ShiftsScore, evaluate
+from xlplanner.shifts.goal import Goal, weighted_goal
+from xlplanner.shifts.optimiser import Optimiser
+from xlplanner.shifts.problem import Roster, ShiftsProblem
+from xlplanner.solving.search import Search
+
+SHARE_OF_TIME = 0.2
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    change: str
+    outcome: str
+    score: ShiftsScore | None = None  # None if no plan meets the demand
+
+
+@dataclass(frozen=True)
+class WhatIfs:
+    unchanged: WhatIf  # searched like the others, so that it is a fair yardstick
+    high_values: WhatIf | None
+    changes: list[WhatIf]
+
+
+def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
+    problem = score.problem
+    search = search.within(SHARE_OF_TIME * search.time_limit)
+    goal = {
+        "cost": Goal(1, 0, problem.max_failures),
+        "reliability": Goal(0, 1, problem.max_failures),
+        "weighted": weighted_goal(problem, score.cost, score.failures),
+    }[problem.objective]
+    changes = list(_changes(problem))
+
+    def turn(turns_left: float) -> Search:
+        return search.within(search.remaining() / turns_left)
+
+    unchanged = _replan("No change", problem, goal, score.plan, turn(len(changes) / 2 + 2))
+    start = (unchanged.score or score).plan
+    high = problem.at_high_values
+    high_values = _replan("High estimates", high, goal, start, turn(4)) if high else None
+    outcomes = []
+    for done, (change, changed) in enumerate(changes):
+        if search.over():
+            outcomes.append(WhatIf(change, "Not tried in the time"))
+        else:
+            outcomes.append(_replan(change, changed(), goal, start, turn(len(changes) - done)))
+    return WhatIfs(unchanged, high_values, outcomes)
+
+
+def _replan(
+    change: str, problem: ShiftsProblem, goal: Goal, start: Roster, search: Search
+) -> WhatIf:
+    optimiser = Optimiser(problem)
+    attempt = optimiser.adjust(goal, search, start)
+    if not attempt.sound and attempt.proven and problem.min_reliability:
+        # Even an idle machine can fail, so the floor alone often rules a change out.
+        attempt = optimiser.adjust(replace(goal, max_failures=math.inf), search, start)
+    if attempt.best.short:
+        return WhatIf(change, "Demand cannot be met" if attempt.proven else "No plan found in time")
+    score = evaluate(problem, attempt.best.roster)
+    if score.violations:
+        return WhatIf(change, "Misses Min reliability", score)
+    return WhatIf(change, "Proven best" if attempt.proven else "Best found", score)
+
+
+def _changes(problem: ShiftsProblem) -> Iterator[tuple[str, Callable[[], ShiftsProblem]]]:
+    for index, machine in enumerate(problem.machines):
+        yield f"Without machine {machine.name}", partial(_without_machine, problem, index)
+    for index, worker in enumerate(problem.workers):
+        yield f"Without worker {worker.name}", partial(_without_worker, problem, index)
+    for index, machine in enumerate(problem.machines):
+        yield f"Another machine like {machine.name}", partial(_another_machine, problem, index)
+    for index, worker in enumerate(problem.workers):
+        yield f"Another worker like {worker.name}", partial(_another_worker, problem, index)
+
+
+def _without_worker(problem: ShiftsProblem, index: int) -> ShiftsProblem:
+    return replace(problem, skills=tuple(s for s in problem.skills if s.worker != index))
+
+
+def _without_machine(problem: ShiftsProblem, index: int) -> ShiftsProblem:
+    """It keeps its place in the list, so that the roster still reads the same."""
+    machines = list(problem.machines)
+    machines[index] = replace(machines[index], base_rate=0.0, max_maintenances=0)
+    skills = tuple(skill for skill in problem.skills if skill.machine != index)
+    return replace(problem, machines=tuple(machines), skills=skills)
+
+
+def _another_worker(problem: ShiftsProblem, index: int) -> ShiftsProblem:
+    newcomer = replace(problem.workers[index], absent=frozenset())
+    skills = (replace(s, worker=len(problem.workers)) for s in problem.skills if s.worker == index)
+    return replace(problem, workers=(*problem.workers, newcomer), skills=(*problem.skills, *skills))
+
+
+def _another_machine(problem: ShiftsProblem, index: int) -> ShiftsProblem:
+    machines = (*problem.machines, problem.machines[index])
+    skills = (replace(s, machine=len(machines) - 1) for s in problem.skills if s.machine == index)
+    return replace(problem, machines=machines, skills=(*problem.skills, *skills))
