@@ -11,6 +11,7 @@ from typing import Any
 
 from xlplanner.report import styles
 from xlplanner.report.blocks import Style, Value
+from xlplanner.report.stored import page_mark
 from xlplanner.tables.cells import RESULT_MARK
 
 Look = Mapping[str, Any]
@@ -172,6 +173,7 @@ class Canvas:
         self.sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         self.sheet.set_footer("&L&9&A&R&9Page &P of &N")
 
-    def mark_as_result(self) -> None:
-        self.workbook.define_name(f"'{self.name}'!{RESULT_MARK}", f"='{self.name}'!$A$1")
+    def mark_as_result(self, first_page: str) -> None:
+        for mark in (RESULT_MARK, page_mark(first_page, self.name)):
+            self.workbook.define_name(f"'{self.name}'!{mark}", f"='{self.name}'!$A$1")
         self.sheet.set_tab_color(styles.ORANGE)

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import zlib
+
 from xlplanner.errors import InputError
 from xlplanner.tables.cells import Book, Line, Sheet
 
 LIVE_HINT = "Change any cell to r, m or -. The figures on this sheet follow; other sheets do not."
 CHOICE_LABEL = "Plan number"
 STORE_LABEL = "Stored plan"
+
+
+def page_mark(first_page: str, page: str) -> str:
+    """A sheet-level name that tells which report a sheet came with, and what it was called."""
+    return f"xlplanner_page_{zlib.crc32(f'{first_page}/{page}'.encode()):08x}"
 
 
 def edited_schedule(book: Book) -> Sheet | None:

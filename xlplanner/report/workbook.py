@@ -38,7 +38,7 @@ def workbook_bytes(
             inputs.write(formats)
         for page in pages:
             canvas = _write_result(formats, page)
-            canvas.mark_as_result()
+            canvas.mark_as_result(pages[0].name)
             if page is pages[0]:
                 canvas.sheet.activate()
     return file.getvalue()
