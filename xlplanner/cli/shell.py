@@ -61,6 +61,9 @@ def exit_codes(as_json: bool = False) -> Iterator[None]:
         if as_json:
             print_json({"status": "error", "errors": faults})
         raise typer.Exit(BAD_INPUT) from None
+    except MemoryError:
+        warn("This computer has too little memory for this input; split it into smaller parts.")
+        raise typer.Exit(BAD_INPUT) from None
     except InfeasibleError as error:
         warn(f"{error.headline}\n{error}")
         if as_json:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
 
 from xlplanner.errors import Fault, InputError
 
@@ -81,9 +82,12 @@ class Sheet:
         return sheet
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> Sequence[Line]:
         """The rows that hold anything, with text trimmed and empty text made blank."""
-        lines, size = [], 0
+        return _LinesOnDemand(self._tidy_lines())
+
+    def _tidy_lines(self) -> Iterator[Line]:
+        size = 0
         for number, cells in self.load():
             size += len(cells)
             if size > MAX_CELLS:
@@ -91,8 +95,29 @@ class Sheet:
                 raise InputError([Fault(message, self.name)])
             tidy = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
             if tidy.count(None) < len(tidy):
-                lines.append(Line(number, tidy))
-        return lines
+                yield Line(number, tidy)
+
+
+class _LinesOnDemand(Sequence[Line]):
+    """Reads no further than is asked for, so that a table past its limit is refused quickly."""
+
+    def __init__(self, unread: Iterator[Line]) -> None:
+        self._unread = unread
+        self._read: list[Line] = []
+
+    def _first(self, count: int | None) -> list[Line]:
+        more = max(0, count - len(self._read)) if count is not None and count > 0 else None
+        self._read += islice(self._unread, more)
+        return self._read
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._first(index.stop if isinstance(index, slice) else index + 1)[index]
+
+    def __iter__(self) -> Iterator[Line]:
+        return iter(self._first(None))
+
+    def __len__(self) -> int:
+        return len(self._first(None))
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950", "cp1252"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _SAMPLE = 65_536
 _WIDEST_ROW = 16_384
 
@@ -84,7 +85,7 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
 
 def _records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each record with the line on which it starts."""
-    lines = io.StringIO(text, newline="")
+    lines = (line[0] for line in _LINE.finditer(text))
     reader = csv.reader(_narrow(lines, separator), delimiter=separator, skipinitialspace=True)
     number = 1
     try:

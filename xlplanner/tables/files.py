@@ -11,7 +11,7 @@ from xlplanner.tables.delimited import decode, read_csv
 from xlplanner.tables.frames import as_cell
 from xlplanner.tables.settings import SETTINGS
 
-MAX_FILE_BYTES = 200 * 2**20
+MAX_FILE_BYTES = 100 * 2**20
 _ZIP, _OLE = b"PK", b"\xd0\xcf\x11\xe0"
 _WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods")
 _SAVE_AS = "open it in Excel and save it as .xlsx"

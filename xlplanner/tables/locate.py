@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from xlplanner.tables.cells import Area, Book, Line, Sheet
@@ -17,7 +17,7 @@ class Region:
     """The lines in which one table stands, with its header somewhere near the top."""
 
     sheet: Sheet
-    lines: list[Line]
+    lines: Sequence[Line]
 
     @classmethod
     def whole(cls, sheet: Sheet) -> Region:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from xlplanner.errors import Fault
+from xlplanner.errors import Fault, InputError
 from xlplanner.tables.cells import BadCell, Book, Cell, Sheet, address, quoted
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import Unreadable
@@ -16,6 +16,7 @@ from xlplanner.tables.values import ColumnReader
 from xlplanner.tables.words import fold, misspelling_of, nearest, split_unit
 
 SETTINGS = "Settings"
+_MOST_ROWS = 1_000
 _NAME_HEADINGS = ("setting", "settings", "parameter", "name", "key", "option")
 
 
@@ -41,7 +42,10 @@ def setting_entries(book: Book, overrides: Mapping[str, Cell]) -> list[Entry]:
 
 
 def _entries_in(region: Region) -> list[Entry]:
-    lines = region.lines
+    lines = region.lines[:_MOST_ROWS]
+    if len(lines) == _MOST_ROWS:
+        message = f"this sheet has {_MOST_ROWS:,} rows or more; keep only the settings on it"
+        raise InputError([Fault(message, region.sheet.name)])
     pairs = [line for line in lines if sum(cell is not None for cell in line.cells) > 1]
     names = min((_first_filled(line.cells) for line in pairs), default=0)
     values = names + 1

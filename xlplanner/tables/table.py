@@ -27,13 +27,13 @@ def read_table(region: Region, table: Table, findings: Findings) -> Rows:
     rows = Rows(table, findings, region.sheet.shown_as or region.sheet.name)
     at, named = header_of(region, table)
     if not named:
-        if region.lines or table.required:
+        if table.required or region.lines[:1]:
             wanted = listed(column.name for column in table.columns if column.required)
             message = f"no headings were found; start the table with a row that holds {wanted}"
             findings.faults.append(Fault(message, rows.sheet))
         return rows
 
-    header, lines = region.lines[at], region.lines[at + 1 :]
+    header, lines = region.lines[at], list(region.lines[at + 1 : at + table.max_rows + 2])
     units = read_header(rows, header)
     if len(lines) > table.max_rows:
         rows.reject(f"{table.name} has more than {table.max_rows:,} rows; split it into parts")

@@ -1,7 +1,7 @@
 """Read an .xlsx or .xlsm file: only the sheets asked for, and only the cells that hold something.
 
-openpyxl's loader cannot give a formula's saved value and also tell that it has none, so this
-drives its sheet parser directly.
+openpyxl's loader cannot give a formula's saved value and also tell that it has none, and it is
+slow over styles and strings that we do not need. So this drives its sheet parser directly.
 """
 
 from __future__ import annotations
@@ -13,22 +13,27 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from typing import IO, Any
 
 from openpyxl.packaging.relationship import get_dependents
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-from openpyxl.xml.functions import fromstring
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import fromstring, iterparse
 
 from xlplanner.errors import InputError
 from xlplanner.tables.cells import RESULT_MARK, Area, BadCell, Book, Cell, Sheet
 
 MAX_UNZIPPED_BYTES = 600 * 2**20
 _MAX_PART_BYTES = 128 * 2**20
-_MAX_ELEMENTS = 4_000_000
+_MAX_ELEMENTS = {"worksheets/": 4_000_000, "sharedStrings": 2_000_000, "styles": 1_000_000}
+_MAX_OTHER_ELEMENTS = 100_000
+_NS = {"": SHEET_MAIN_NS}
+_CALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)<v>(?!0</v>)")
 _CHUNK = 2**22
 _EMPTY_CELL = re.compile(rb'<c r="\w+"[^<>]*?(?:/>|></c>)')
 
@@ -57,12 +62,13 @@ class _Archive(zipfile.ZipFile):
 
     def open(self, name: Any, *args: Any, **kwargs: Any) -> IO[bytes]:
         kept = io.BytesIO()
-        elements = 0
+        limits = (most for kind, most in _MAX_ELEMENTS.items() if kind in str(name))
+        elements, most = 0, next(limits, _MAX_OTHER_ELEMENTS)
         with super().open(name, *args, **kwargs) as part:
             for piece in _without_empty_cells(part):
                 elements += piece.count(b"<") - piece.count(b"</")
                 kept.write(piece)
-                if elements > _MAX_ELEMENTS or kept.tell() > _MAX_PART_BYTES:
+                if elements > most or kept.tell() > _MAX_PART_BYTES:
                     raise _too_large(str(self.filename))
         kept.seek(0)
         return kept
@@ -104,9 +110,15 @@ class _Workbook:
         self.reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
         self.reader.archive = self.archive
         self.reader.read_manifest()
-        self.reader.read_strings()
         self.reader.read_workbook()
-        apply_stylesheet(self.archive, self.reader.wb)
+        self.strings = self._strings()
+        formats = list(enumerate(self._number_formats()))
+        codes = {code for _, code in formats}
+        dates, durations = (
+            set(filter(test, codes)) for test in (is_date_format, is_timedelta_format)
+        )
+        self.date_styles = {style for style, code in formats if code in dates}
+        self.duration_styles = {style for style, code in formats if code in durations}
         workbook_xml = self.archive.read(self.reader.parser.workbook_part_name)
         self.awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', workbook_xml))
 
@@ -127,6 +139,28 @@ class _Workbook:
             ]
         )
 
+    def _strings(self) -> list[str]:
+        part = self.reader.package.find(SHARED_STRINGS)
+        strings = []
+        for _, item in iterparse(self.archive.open(part.PartName[1:])) if part else ():
+            if item.tag == f"{{{SHEET_MAIN_NS}}}si":
+                # Plain text, or runs of rich text; a phonetic guide is not part of the text.
+                pieces = (piece for piece in item if not piece.tag.endswith("}rPh"))
+                texts = (node for piece in pieces for node in piece.iter(f"{{{SHEET_MAIN_NS}}}t"))
+                strings.append("".join(node.text or "" for node in texts))
+                item.clear()
+        return strings
+
+    def _number_formats(self) -> list[str]:
+        """The number format of each cell style."""
+        if ARC_STYLE not in self.reader.valid_files:
+            return []
+        styles = fromstring(self.archive.read(ARC_STYLE))
+        codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        for custom in styles.iterfind("numFmts/numFmt", _NS):
+            codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"]
+        return [codes.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("cellXfs/xf", _NS)]
+
     def _excel_tables(self, sheet_part: str) -> dict[str, Area]:
         folder, _, file = sheet_part.rpartition("/")
         links_part = f"{folder}/_rels/{file}.rels"
@@ -141,39 +175,39 @@ class _Workbook:
         return tables
 
     def _rows(self, part: str) -> Iterator[tuple[int, list[Cell]]]:
-        workbook = self.reader.wb
         with _reading(self.name):
-            parser = _Parser(
-                self.archive.open(part),
-                self.reader.shared_strings,
+            xml = self.archive.read(part)
+            # Some programs save 0 for every formula and leave the sums to Excel.
+            zero_is_unknown = self.awaits_calculation and not _CALCULATED.search(xml)
+            rows = _Parser(
+                io.BytesIO(xml),
+                self.strings,
                 data_only=True,
-                epoch=workbook.epoch,
-                date_formats=workbook._date_formats,
-                timedelta_formats=workbook._timedelta_formats,
-            )
-            rows: list[Any] = [
-                (number, [(c["column"], _value(c), c["formula"]) for c in cells])
-                for number, cells in parser.parse()
-                if cells
-            ]
-        # Some programs save 0 for every formula and leave the sums to Excel.
-        results = (value for _, cells in rows for _, value, formula in cells if formula)
-        placeholders = self.awaits_calculation and all(value == 0 for value in results)
-        for number, cells in rows:
-            line: list[Cell] = [None] * max(column for column, _, _ in cells)
-            for column, value, formula in cells:
-                line[column - 1] = BadCell() if formula and placeholders else value
-            yield number, line
+                epoch=self.reader.wb.epoch,
+                date_formats=self.date_styles,
+                timedelta_formats=self.duration_styles,
+            ).parse()
+        while True:
+            with _reading(self.name):
+                batch: list[Any] = list(islice(rows, 1000))
+            if not batch:
+                return
+            for number, cells in batch:
+                line: list[Cell] = [None] * max((cell["column"] for cell in cells), default=0)
+                for cell in cells:
+                    line[cell["column"] - 1] = _value(cell, zero_is_unknown)
+                yield number, line
 
 
 def _is_result_mark(name: Any) -> bool:
     return name.name == RESULT_MARK and name.localSheetId is not None
 
 
-def _value(cell: dict[str, Any]) -> Cell:
+def _value(cell: dict[str, Any], zero_is_unknown: bool) -> Cell:
     value: Cell = cell["value"]
     if cell["data_type"] == "e":
         return BadCell(str(value))
-    if value is None and cell["formula"] and cell["data_type"] != "str":
+    unsaved = (value is None and cell["data_type"] != "str") or (value == 0 and zero_is_unknown)
+    if cell["formula"] and unsaved:
         return BadCell()
     return unescape(value) if isinstance(value, str) else value
