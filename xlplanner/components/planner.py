@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from xlplanner.components.baselines import do_nothing
 from xlplanner.components.columns import SETTINGS, TABLES
 from xlplanner.components.evaluate import ComponentsScore, evaluate
@@ -14,11 +16,32 @@ from xlplanner.planner import Objective, Planner, Stoppages
 from xlplanner.solving.search import Search, Solution
 from xlplanner.tables.cells import Cell
 
+if TYPE_CHECKING:
+    from xlplanner.solving.milp import Model
+
 
 def _solve(problem: ComponentsProblem, search: Search) -> Solution[Schedule]:
-    from xlplanner.components.solve import solve
+    from xlplanner.components.solve import as_shown
 
-    return solve(problem, search)
+    if problem.objective == "goals":
+        from xlplanner.components.tradeoffs.goals import best_for_goals as best
+    elif search.solver != "auto":
+        from xlplanner.components.tradeoffs.through_pulp import best_through_pulp as best
+    else:
+        from xlplanner.components.tradeoffs.limited import best_within_limits as best
+    return as_shown(problem, best(problem, search))
+
+
+def _front(problem: ComponentsProblem, search: Search) -> list[Solution[Schedule]]:
+    from xlplanner.components.tradeoffs.front import front
+
+    return front(problem, search)
+
+
+def _milp(problem: ComponentsProblem) -> Model:
+    from xlplanner.components.tradeoffs.through_pulp import pulp_model
+
+    return pulp_model(problem)
 
 
 def _plan_table(problem: ComponentsProblem, plan: Schedule) -> list[list[Cell]]:
@@ -51,5 +74,7 @@ PLANNER = Planner(
     plan_table=_plan_table,
     blank_plan=do_nothing,
     periods=lambda problem: problem.periods,
+    front=_front,
+    milp=_milp,
     stoppages=_stoppages,
 )

@@ -83,6 +83,11 @@ class ComponentsProblem:
     my_plan: Schedule | None = None
     history: HistoryFit | None = field(default=None, compare=False)  # if any law was fitted
 
+    @property
+    def has_limits(self) -> bool:
+        caps = (min(entry.crew_hours, entry.budget) for entry in self.calendar.values())
+        return self.limits != Limits() or min(caps, default=math.inf) < math.inf
+
     def entry(self, period: int) -> CalendarEntry:
         return self.calendar.get(period, _ORDINARY)
 

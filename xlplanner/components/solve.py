@@ -19,21 +19,28 @@ from xlplanner.solving.search import Search, Solution
 
 def solve(problem: ComponentsProblem, search: Search) -> Solution[Schedule]:
     """Honours pins, Max age and the calendar's stops. Limits and goals are not looked at."""
+    return as_shown(problem, whole_plan(problem, search))
+
+
+def whole_plan(problem: ComponentsProblem, search: Search) -> Solution[Ints]:
+    """As `solve`, but with the look-ahead still on the plan."""
     costs = cost_model(problem)
     if reasons := conflicts(problem, costs):
         raise InfeasibleError(reasons)
     if problem.objective == "cost":
-        found = _cheapest(costs, search)
-    elif problem.objective == "reliability":
-        found = _likeliest(costs, weighted(costs, failures=1.0), search)
-    elif problem.objective == "availability":
-        found = _likeliest(costs, weighted(costs, downtime=1.0), search)
-    else:
-        raise ValueError(f"{problem.objective} is not a single objective")
+        return _cheapest(costs, search)
+    if problem.objective == "reliability":
+        return _likeliest(costs, weighted(costs, failures=1.0), search)
+    if problem.objective == "availability":
+        return _likeliest(costs, weighted(costs, downtime=1.0), search)
+    raise ValueError(f"{problem.objective} is not a single objective")
+
+
+def as_shown(problem: ComponentsProblem, found: Solution[Ints]) -> Solution[Schedule]:
     notes = found.notes
-    if problem.look_ahead:
+    if len(found.plan) > problem.periods:
         notes += (
-            f"The status and gap are those of all {costs.periods} periods, look-ahead included. "
+            f"The status and gap are those of all {len(found.plan)} periods, look-ahead included. "
             f"The figures cover the first {problem.periods}.",
         )
     shown = schedule(found.plan[: problem.periods])

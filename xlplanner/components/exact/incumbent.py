@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.model import Ints, Model
 
 # Bounds this close to the best value differ from it only by rounding.
@@ -34,6 +35,10 @@ class Incumbent:
         value = self._model.value(plan)
         if value < self.value:
             self.plan, self.value = plan, value
+
+    def reach(self, labels: Labels, loss: float) -> None:
+        if loss < self.value:
+            self.offer(labels.plan())
 
     def raise_bound(self, bound: float) -> None:
         self.bound = min(max(self.bound, bound), self.value)

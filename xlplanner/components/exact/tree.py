@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from xlplanner.components.exact.grid import Grid
-from xlplanner.components.exact.incumbent import Incumbent
 from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.model import Model
 from xlplanner.components.exact.prices import Prices
@@ -19,6 +18,18 @@ from xlplanner.solving.search import Search
 
 _BOUND = attrgetter("bound")
 _LABELS_AT_A_STOP = 20_000
+
+
+class Judge(Protocol):
+    """What a search answers to: usually the best plan so far."""
+
+    @property
+    def cutoff(self) -> float: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+    def reach(self, labels: Labels, loss: float) -> None:
+        """Take the labels at the end of a whole series of stops, and its least loss."""
 
 
 class _Branch(NamedTuple):
@@ -38,7 +49,7 @@ class Tree:
     stops: Stops
     grid: Grid
     prices: Prices
-    best: Incumbent
+    best: Judge
     _left_out: float = math.inf
     _largest: int = 0  # the most labels at any one stop so far
 
@@ -89,8 +100,7 @@ class Tree:
         labels = branch.labels.advance(self.model, self.stops.times[branch.stop])
         if branch.stop < self.stops.end:
             return self._branches(branch.stop, labels, branch.paid)
-        if branch.paid + labels.losses.min(axis=0).sum() < self.best.value:
-            self.best.offer(labels.plan())
+        self.best.reach(labels, branch.paid + float(labels.losses.min(axis=0).sum()))
         return []
 
     def _branches(self, stop: int, labels: Labels, paid: float) -> list[_Branch]:

@@ -1,0 +1,205 @@
+"""Solve a task: find good stops, price the limits for a bound, then close the gap."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
+
+import numpy as np
+
+from xlplanner.components.exact.model import Flags, Floats, Ints
+from xlplanner.components.tradeoffs import stop_sets
+from xlplanner.components.tradeoffs.fixed_stops import relax, settle
+from xlplanner.components.tradeoffs.multipliers import Priced, ascend, spread
+from xlplanner.components.tradeoffs.task import Best, Task
+from xlplanner.solving.search import Search
+
+# The gap to close, and the effort for each series of stops. A wide gap leaves few series to try.
+_PASSES = ((8e-3, 0), (8e-3, 1), (8e-4, 0), (8e-4, 1), (0.0, 0), (0.0, 1), (0.0, 2), (0.0, 3))
+_SMALL_CELLS = 1000  # components times periods, up to which each bound is worked out exactly
+_SETBACKS = 3
+_SECONDS_FOR_TIES = 2.0
+_SHARE_TO_FIND_A_PLAN = 0.6  # the rest of the time is the caller's, to explain why there is none
+
+
+def optimise(
+    task: Task,
+    best: Best,
+    search: Search,
+    on_step: Callable[[], None] = lambda: None,
+    starts: Iterable[Ints] = (),
+) -> None:
+    """Improve `best` until it is within the search's gap. `starts` need not keep the limits."""
+    tight = task.tightened()
+    if tight is None:
+        best.raise_bound(math.inf)
+        return
+    _Run(tight, best, search, on_step).solve(list(starts))
+
+
+@dataclass
+class _Series:
+    """What is known of the plans with one series of stops."""
+
+    stops: Flags
+    priced: Priced
+    bound: float
+    complete: bool = False  # the prices are as good as they get
+    settled: tuple[float, int] = (math.inf, -1)  # the last gap and effort
+
+
+class _Run:
+    def __init__(self, task: Task, best: Best, search: Search, on_step: Callable[[], None]) -> None:
+        self._task, self._best, self._on_step = task, best, on_step
+        self._whole_search = search
+        self._first_search = search.within(search.remaining() * _SHARE_TO_FIND_A_PLAN)
+        self._gap = search.gap
+        self._optional = task.machine.may_stop & ~task.sure_stops
+        self._known: dict[bytes, _Series] = {}
+        # A limit that may be broken is first taken to be broken.
+        penalties = [limit.penalty for limit in task.limits for _ in limit.caps]
+        self._guess = np.nan_to_num(np.array(penalties, dtype=float), posinf=0.0)
+        self._guesses: dict[int, Floats] = {}  # by the number of stops
+
+    def solve(self, starts: list[Ints]) -> None:
+        for plan in starts:
+            self._best.offer(plan)
+        if not self._optional.any():
+            self._only_series()
+            return
+        if not self._best.has_rival:
+            self._find_stops(starts)
+        multipliers = self._price()
+        self._settle_leaders(effort=0)
+        for gap, effort in _PASSES:
+            gap = max(gap, self._gap)
+            if effort and not self._done(gap):
+                self._settle_leaders(effort, gap)
+            if not self._done(gap):
+                cutoff, visit = partial(self._best.cutoff, gap), partial(self._visit, gap, effort)
+                bound = stop_sets.every_hopeful(
+                    self._task, multipliers, cutoff, visit, self._search
+                )
+                self._best.raise_bound(bound)
+
+    @property
+    def _search(self) -> Search:
+        return self._first_search if self._best.plan is None else self._whole_search
+
+    def _share(self, share: float) -> Search:
+        return self._search.within(self._search.remaining() * share)
+
+    def _done(self, gap: float) -> bool:
+        self._on_step()
+        if self._best.proven:
+            self._whole_search = self._whole_search.within(_SECONDS_FOR_TIES)
+        return self._best.closed(gap) or self._search.over()
+
+    def _only_series(self) -> None:
+        for gap, effort in _PASSES:
+            gap = max(gap, self._gap)
+            if not self._done(gap):
+                self._best.raise_bound(self._visit(gap, effort, self._task.sure_stops, -math.inf))
+
+    def _relaxed(self, stops: Flags, cutoff: Callable[[], float], search: Search) -> _Series:
+        """Price one series of stops, as far as it takes to pass the cutoff."""
+        count = int(stops.sum())
+        unknown = _Series(
+            stops, Priced(-math.inf, self._guesses.get(count, self._guess)), -math.inf
+        )
+        series = self._known.setdefault(stops.tobytes(), unknown)
+        if not series.complete and series.bound < cutoff():
+            start = series.priced.multipliers
+            series.priced = relax(self._task, stops, start, cutoff, self._best, search)
+            series.bound = max(series.bound, series.priced.bound)
+            series.complete = series.priced.bound < cutoff() and not search.over()
+            if series.complete:
+                idle = self._task.idle_caps(stops)
+                self._guesses[count] = spread(self._task, series.priced.multipliers, idle)
+            self._on_step()
+        return series
+
+    def _leaders(self) -> list[_Series]:
+        return sorted((s for s in self._known.values() if s.complete), key=attrgetter("bound"))
+
+    def _try(self, stops: Flags, search: Search) -> bool:
+        """Whether these stops promise more than any so far."""
+        leaders = self._leaders()
+        record = leaders[0].bound if leaders else self._best.cutoff(0.0)
+        series = self._relaxed(stops, lambda: record, search)
+        if ahead := series.complete and series.bound < record:
+            self._guess = self._guesses[int(stops.sum())]
+        return ahead
+
+    def _find_stops(self, starts: list[Ints]) -> None:
+        """Evenly spaced stops, then small changes to them, judged by their bounds alone."""
+        task, search, setbacks = self._task, self._share(0.4), 0
+        for count in stop_sets.counts_up_to(int(self._optional.sum())):
+            if setbacks == _SETBACKS or search.over():
+                break
+            series = (stop_sets.spaced(task.sure_stops, self._optional, count, f) for f in (1, 0.4))
+            gains = [self._try(stops, search) for stops in series]
+            setbacks = 0 if any(gains) or not self._leaders() else setbacks + 1
+        for plan in starts:
+            self._try(task.machine.costs.stops(plan) & self._optional | task.sure_stops, search)
+        self._settle_leaders(effort=0)
+        search = self._share(0.25)
+        while self._leaders() and not search.over():
+            around = stop_sets.neighbours(self._leaders()[0].stops, self._optional)
+            if not any(self._try(stops, search) for stops in around if not search.over()):
+                break
+        self._settle_leaders(effort=0)
+
+    def _price(self) -> Floats:
+        """The prices that give the best bound on all plans, whatever their stops."""
+        task, best, search = self._task, self._best, self._share(0.6)
+        costs, plans, met = task.machine.costs, list[Ints](), list[Flags]()
+        small = costs.size * costs.periods <= _SMALL_CELLS
+
+        def oracle(multipliers: Floats) -> tuple[float, Floats]:
+            own = search.within(search.remaining() / (4 if plans else 2))
+            own = replace(own, gap=0.0 if small else 1e-3)
+            start = plans[-1] if plans else best.plan
+            bound, plan, stops = stop_sets.least_priced(task, multipliers, own, start)
+            plans.append(plan)
+            met.append(stops)
+            best.offer(plan)
+            best.raise_bound(bound)
+            self._on_step()
+            sums = task.machine.usage(task.forms, plan).sum(axis=0) + task.stop_sums(stops)
+            return bound, sums[None]
+
+        tolerance = 1e-6 if best.plan is None else 1e-4
+        cutoff = partial(best.cutoff, self._gap)
+        priced = ascend(task, oracle, self._guess, cutoff, search, tolerance)
+        self._guess = priced.multipliers
+        for stops in met[:-6:-1]:
+            if not self._done(self._gap):
+                self._try(stops, self._share(0.1))
+        return priced.multipliers
+
+    def _settle_leaders(self, effort: int, gap: float = 0.0) -> None:
+        """Turn the most promising stops into plans."""
+        gap, search = max(gap, self._gap), self._share(0.5)
+        for rank, series in enumerate(self._leaders()):
+            if search.over() or self._done(gap) or (rank >= 2 and self._best.plan is not None):
+                return
+            self._settle(series, gap, effort, search)
+
+    def _visit(self, gap: float, effort: int, stops: Flags, bound: float) -> float:
+        series = self._relaxed(stops, partial(self._best.cutoff, gap), self._search)
+        series.bound = max(series.bound, bound)
+        self._settle(series, gap, effort, self._search)
+        return series.bound
+
+    def _settle(self, series: _Series, gap: float, effort: int, search: Search) -> None:
+        last_gap, last_effort = series.settled
+        if series.bound < self._best.cutoff(gap) and (gap < last_gap or effort > last_effort):
+            series.settled = gap, effort
+            own = search.within(max(search.remaining() / 2, min(search.remaining(), 1.0)))
+            bound = settle(self._task, series.stops, series.priced, gap, self._best, own, effort)
+            series.bound = max(series.bound, bound)
+            self._on_step()

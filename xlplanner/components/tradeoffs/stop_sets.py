@@ -1,0 +1,132 @@
+"""Series of stops: some that are likely to be good, and all that a bound cannot rule out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlplanner.components.exact.grid import Grid
+from xlplanner.components.exact.labels import Labels
+from xlplanner.components.exact.minimise import minimise
+from xlplanner.components.exact.model import Flags, Floats, Ints, Model
+from xlplanner.components.exact.prices import MOST_BYTES, Prices, table_bytes
+from xlplanner.components.exact.stops import Stops
+from xlplanner.components.exact.tree import Tree
+from xlplanner.components.tradeoffs.figures import STOPS
+from xlplanner.components.tradeoffs.task import Task
+from xlplanner.solving.search import Search
+
+_NOT_FREE = 1e-300  # the exact method makes every free stop, without asking
+_SWEEPS = 4
+
+
+def spaced(sure: Flags, optional: Flags, count: int, first: float = 1.0) -> Flags:
+    """About `count` evenly spaced stops. The first run is `first` times as long as the others."""
+    stops, places = sure.copy(), np.flatnonzero(optional)
+    if count >= len(places):
+        return stops | optional
+    ends = (np.arange(count) + first) / (count + first) * (len(places) + 1)
+    stops[places[np.clip(np.floor(ends - 0.5).astype(int), 0, len(places) - 1)]] = True
+    return stops
+
+
+def counts_up_to(most: int) -> list[int]:
+    """Numbers of stops to try: each of the small ones, and fewer of the large."""
+    counts = [0]
+    while counts[-1] < most:
+        counts.append(min(counts[-1] + 1 + counts[-1] // 12, most))
+    return counts
+
+
+def neighbours(stops: Flags, optional: Flags) -> Iterator[Flags]:
+    """Move one stop, or all the stops before or after it, by a period; or drop or add one."""
+    places = np.flatnonzero(optional)
+    made = np.flatnonzero(stops[places])
+    order = np.arange(len(made))
+    movers = [order == k for k in order] + [order >= k for k in order] + [order < k for k in order]
+    changes = [made + step * moved for moved in movers for step in (1, -1)]
+    changes += [np.delete(made, k) for k in order]
+    changes += [np.append(made, k) for k in np.flatnonzero(~stops[places])]
+    for change in changes:
+        other = stops & ~optional
+        other[places[change[(change >= 0) & (change < len(places))]]] = True
+        yield other
+
+
+def least_priced(
+    task: Task, multipliers: Floats, search: Search, start: Ints | None
+) -> tuple[float, Ints, Flags]:
+    """A bound on the priced value of every plan, and a plan and stops that come close to it."""
+    model, offset = _priced(task, multipliers)
+    rewards = np.minimum(model.stop_price, 0.0)
+    found = minimise(replace(model, stop_price=model.stop_price - rewards), search, start)
+    stops = model.stops(found.plan) | task.sure_stops | (rewards < 0)
+    return found.bound + offset + float(rewards.sum()), found.plan, stops
+
+
+def every_hopeful(
+    task: Task,
+    multipliers: Floats,
+    cutoff: Callable[[], float],
+    visit: Callable[[Flags, float], float],
+    search: Search,
+) -> float:
+    """Visit each series of stops whose priced value is below the cutoff, with that value.
+
+    A visit gives a bound on its stops, and this gives the bound on all plans.
+    """
+    model, offset = _priced(task, multipliers)
+    undecided = task.machine.may_stop & ~task.sure_stops & (model.stop_price == 0)
+    model = replace(model, stop_price=np.where(undecided, _NOT_FREE, model.stop_price))
+    stops, grid = Stops(model), Grid(model, 2)
+    if table_bytes(model, stops, grid) > MOST_BYTES / 2:
+        return -math.inf
+    prices = Prices(model, stops, grid)
+    if not (prices.start(search) and all(prices.improve(search) for _ in range(_SWEEPS))):
+        return -math.inf
+    visitor = _Visitor(task, offset, cutoff, visit)
+    Tree(model, stops, grid, prices, visitor).exhaust(search)
+    return min(visitor.passed_by, visitor.visited)
+
+
+def _priced(task: Task, multipliers: Floats) -> tuple[Model, float]:
+    """The exact method's model at these prices, and what to add to its losses.
+
+    A stop's price is below 0 where the crew hours that it brings are worth more than it costs.
+    """
+    form, sure = task.form_at(multipliers), task.sure_stops
+    stop_price = form[STOPS] * (task.machine.may_stop & ~sure)
+    offset = float(task.stop_sums(sure) @ np.append(1.0, multipliers))
+    return replace(task.machine.priced(form), stop_price=stop_price), offset
+
+
+@dataclass
+class _Visitor:
+    """The tree's judge, which has its own way to value a series of stops."""
+
+    task: Task
+    offset: float
+    task_cutoff: Callable[[], float]
+    visit: Callable[[Flags, float], float]
+    passed_by: float = -math.inf
+    visited: float = math.inf
+
+    @property
+    def cutoff(self) -> float:
+        return self.task_cutoff() - self.offset
+
+    def raise_bound(self, bound: float) -> None:
+        self.passed_by = bound + self.offset
+
+    def reach(self, labels: Labels, loss: float) -> None:
+        bound = loss + self.offset
+        if loss < self.cutoff:
+            stops = self.task.sure_stops.copy()
+            while labels.previous is not None:
+                stops[labels.time - 1] = self.task.machine.may_stop[labels.time - 1]
+                labels = labels.previous
+            bound = self.visit(stops, bound)
+        self.visited = min(self.visited, bound)

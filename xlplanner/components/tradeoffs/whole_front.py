@@ -1,0 +1,73 @@
+"""Every non-dominated plan of a small machine, by adding one component at a time."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from xlplanner.components.exact.model import LEAVE, Floats, Ints
+from xlplanner.components.tradeoffs.extremes import Extremes
+from xlplanner.components.tradeoffs.figures import STOPS
+from xlplanner.components.tradeoffs.shortlist import shortlist
+from xlplanner.solving.pareto import non_dominated
+from xlplanner.solving.search import Search
+
+_MOST_PLANS = 200_000  # of single components
+_MOST_CELLS = 20_000_000  # in the sums of one step
+_MOST_KEPT = 40_000
+
+
+def whole_front(extremes: Extremes, search: Search) -> list[Ints] | None:
+    """None if there are too many plans, or too little time."""
+    machine, task = extremes.machine, extremes.task(np.zeros(3))
+    costs = machine.costs
+    widest = float(np.log(costs.allowed.sum(axis=1)).sum(axis=0).max())
+    if widest > math.log(_MOST_PLANS / costs.size):
+        return None
+    listed = shortlist(machine.priced(task.objective), math.inf, _MOST_PLANS, search)
+    if listed is None:
+        return None
+    forms = np.concatenate([machine.objectives, task.forms[1:]])
+    usage = machine.part(listed.owners).usage(forms, listed.plans)
+    # A series of stops is a whole number with a bit for each stop that is open to choice.
+    optional = machine.may_stop & ~costs.must_stop
+    if optional.sum() > 62:
+        return None
+    bits = 1 << np.arange(optional.sum())
+    needs = bits @ (listed.plans[optional] != LEAVE)
+    certain = np.append(np.zeros(3), task.base[1:]) + forms[:, STOPS] @ costs.must_stop
+
+    def with_stops(sums: Floats, series: Ints) -> Floats:
+        full: Floats = sums + certain + (series[:, None] & bits > 0) @ forms[:, STOPS, optional].T
+        return full
+
+    sums, series = np.zeros((1, len(forms))), np.zeros(1, dtype=np.intp)
+    picks = np.zeros((1, 0), dtype=np.intp)
+    for index, own in enumerate(listed.places(costs.size)):
+        if len(sums) > _MOST_KEPT or sums.size * len(own) > _MOST_CELLS:
+            return None
+        sums = (sums[:, None] + usage[own]).reshape(-1, len(forms))
+        series = (series[:, None] | needs[own]).ravel()
+        full = with_stops(sums, series)
+        kept = np.flatnonzero((full[:, 3:] <= task.allowance).all(axis=1))
+        if index == costs.size - 1:
+            kept = kept[non_dominated(full[kept, :3])]
+        elif (sifted := _sifted(sums, series, kept, search)) is not None:
+            kept = sifted
+        else:
+            return None
+        earlier, latest = np.divmod(kept, len(own))
+        sums, series, picks = sums[kept], series[kept], np.c_[picks[earlier], own[latest]]
+    return [listed.plans[:, row] for row in picks]
+
+
+def _sifted(sums: Floats, series: Ints, rows: Ints, search: Search) -> Ints | None:
+    """The rows that no other with the same stops beats on every loss and every cap."""
+    rows = rows[series[rows].argsort(kind="stable")]
+    kept = []
+    for alike in np.split(rows, np.flatnonzero(np.diff(series[rows])) + 1):
+        if search.over() or (len(alike) > _MOST_KEPT and sums.shape[1] > 3):
+            return None
+        kept.append(alike[non_dominated(sums[alike])])
+    return np.concatenate(kept)
