@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 from xlplanner.errors import Fault
 from xlplanner.tables import numbers
@@ -30,19 +31,19 @@ def units_under(header: Line, lines: list[Line], rows: Rows) -> dict[str, str]:
 
 def data_lines(header: Line, lines: list[Line], rows: Rows) -> list[Line]:
     places = [*sorted(rows.places.values()), *(heading.place for heading in rows.headings)]
-    titles = [header.at(place) for place in places]
+    titles = header.pick(places)
     kept: list[Line] = []
     previous = header.number
     in_notes = False
     for line in lines:
-        cells = [line.at(place) for place in places]
-        filled = [cell for cell in cells if cell is not None]
+        cells = line.pick(places)
+        filled = len(cells) - cells.count(None)
         if not filled or cells == titles:
             continue
         after_gap = in_notes or line.number > previous + 1
         previous = line.number
-        in_notes = len(filled) == 1 and _is_note(filled[0], after_gap, rows)
-        if in_notes or _is_total(line, len(filled), rows):
+        in_notes = filled == 1 and _is_note(_first(cells), after_gap, rows)
+        if in_notes or _is_total(line, filled, rows):
             # A bare name in a matrix asks for nothing, so it is not worth a remark.
             if not (in_notes and rows.table.per_period):
                 _pass_over(line, places, rows, "a note" if in_notes else "a total")
@@ -51,6 +52,13 @@ def data_lines(header: Line, lines: list[Line], rows: Rows) -> list[Line]:
     if len(kept) > 2 and _is_unlabelled_total(kept, rows):
         _pass_over(kept.pop(), places, rows, "a total")
     return kept
+
+
+def _first(cells: Sequence[Cell]) -> Cell:
+    for cell in cells:
+        if cell is not None:
+            return cell
+    return None
 
 
 def _is_note(cell: Cell, after_gap: bool, rows: Rows) -> bool:
@@ -65,7 +73,7 @@ def _is_note(cell: Cell, after_gap: bool, rows: Rows) -> bool:
 
 
 def _is_total(line: Line, filled: int, rows: Rows) -> bool:
-    label = next((cell for cell in line.cells if cell is not None), None)
+    label = _first(line.cells)
     match = _TOTAL.fullmatch(label) if isinstance(label, str) else None
     if match is None:
         return False

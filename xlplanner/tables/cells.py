@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -49,6 +49,10 @@ class Line(NamedTuple):
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else None
 
+    def pick(self, columns: Iterable[int]) -> list[Cell]:
+        cells, width = self.cells, len(self.cells)
+        return [cells[column] if column < width else None for column in columns]
+
 
 class Area(NamedTuple):
     """A block of cells with its edges included. Rows count from 1, columns from 0."""
@@ -87,13 +91,13 @@ class Sheet:
         return _LinesOnDemand(self._tidy_lines())
 
     def _tidy_lines(self) -> Iterator[Line]:
-        size = 0
+        size, tidied = 0, lru_cache(2**12)(_tidy)  # repeats of a text then share one string
         for number, cells in self.load():
             size += len(cells)
             if size > MAX_CELLS:
                 message = f"this sheet has more than {MAX_CELLS:,} cells; delete those not needed"
                 raise InputError([Fault(message, self.name)])
-            tidy = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+            tidy = [tidied(cell) if isinstance(cell, str) else cell for cell in cells]
             if tidy.count(None) < len(tidy):
                 yield Line(number, tidy)
 

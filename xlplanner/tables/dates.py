@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -15,6 +16,7 @@ _CLOCK = re.compile(
     r"(?:T|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
+_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3])(?::\d\d){1,2})?", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 _PARTS = re.compile(r"[-/., ]+")
@@ -31,21 +33,47 @@ class Readings:
     @property
     def certain(self) -> datetime | None:
         """The date, unless the two readings differ."""
-        values = {self.day_first, self.month_first} - {None}
-        return values.pop() if len(values) == 1 else None
+        one, other = self.day_first, self.month_first
+        return None if one and other and one != other else one or other
+
+
+def from_iso(text: str) -> datetime | None:
+    """A short cut for the style in which programs write dates."""
+    try:
+        return datetime.fromisoformat(text) if _ISO.fullmatch(text) else None
+    except ValueError:
+        return None
 
 
 def readings(text: str) -> Readings:
+    day_text, clock = _split(text)
+    days = _day_readings(day_text)
+    if clock is None:
+        return days
+    hour, minute, second = _time_of_day(clock)
+    if hour > 23 or minute > 59 or second > 59:
+        return Readings()
+    late = timedelta(0, 3600 * hour + 60 * minute + second)
+    return Readings(*[day and day + late for day in (days.day_first, days.month_first)])
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None]:
+    """The day, and the time of day if there is one."""
     text = " ".join(text[:80].split())
     clock = _CLOCK.search(text)
-    day_text = _ORDINAL.sub("", _WEEKDAY.sub("", text[: clock.start() if clock else None].lower()))
+    return text[: clock.start() if clock else None], clock
+
+
+@lru_cache(maxsize=2**14)  # a long log has many moments but few days
+def _day_readings(text: str) -> Readings:
+    day_text = _ORDINAL.sub("", _WEEKDAY.sub("", text.lower()))
     parts = _PARTS.split(day_text.strip("."))
     if len(parts) == 1 and len(day_text) == 8:
         parts = [day_text[:4], day_text[4:6], day_text[6:]]
 
     def read(year: str, month: str, day: str) -> datetime | None:
         try:
-            return datetime(_year(year), _month(month), int(day), *_time_of_day(clock))
+            return datetime(_year(year), _month(month), int(day))
         except (ValueError, OverflowError):
             return None
 
@@ -72,7 +100,7 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     orders = set()
     for text in texts:
         if not text[:4].isdigit():
-            found = readings(text)
+            found = _day_readings(_split(text)[0])
             if (found.day_first is None) != (found.month_first is None):
                 orders.add(found.month_first is None)
     return orders.pop() if len(orders) == 1 else None
@@ -104,9 +132,7 @@ def _year(text: str) -> int:
     return year
 
 
-def _time_of_day(clock: re.Match[str] | None) -> tuple[int, int, int]:
-    if clock is None:
-        return 0, 0, 0
+def _time_of_day(clock: re.Match[str]) -> tuple[int, int, int]:
     hour = int(clock[1])
     if clock[4]:
         hour = hour % 12 + (12 if clock[4].lower() == "pm" else 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +23,8 @@ class Habits:
     @cached_property
     def _texts(self) -> set[str]:
         texts = {cell for cell in self.cells if isinstance(cell, str)}
-        return {part.strip() for text in texts for part in re.split(r"[;|]", text)}
+        parts = "|".join(texts).replace(";", "|").split("|")
+        return set(map(str.strip, parts))
 
     @cached_property
     def decimal_mark(self) -> str | None:

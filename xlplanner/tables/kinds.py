@@ -116,6 +116,9 @@ class Number(Kind):
 
     def read(self, cell: Cell, habits: Habits) -> float:
         """The number in a cell, in range or not."""
+        plain = isinstance(cell, str) and numbers.PLAIN.fullmatch(cell)
+        if plain and ("." not in plain[0] or habits.decimal_mark == "."):
+            return float(plain[0])
         if self.unit == "hours" and (hours := _clock_hours(cell)) is not None:
             return hours
         if isinstance(cell, str):
@@ -233,6 +236,8 @@ class Date(Kind):
         return moment
 
     def _read_text(self, text: str, habits: Habits) -> datetime | None:
+        if moment := dates.from_iso(text):
+            return moment
         found = dates.readings(text)
         if found.day_first is None or found.month_first is None or found.certain:
             return found.certain or dates.from_number(numbers.readings(text).certain or 0)

@@ -14,6 +14,7 @@ _NUMBER = re.compile(
     rf" ?(?:(?P<percent>%)|{_CURRENCY})?(?P<end_sign>-)?(?(open)\))",
     re.ASCII,
 )
+PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")  # as programs write numbers
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'", "‘": "'"})
 # Thousands, or the Indian lakhs and crores.
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:_\d{3})+|[1-9]\d?(?:_\d\d)+_\d{3}")
@@ -57,7 +58,8 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that these texts prove; None if they show neither, or both."""
     marks = set()
     for text in texts:
-        if "." in text or "," in text:
+        # A text with one point and no comma can prove nothing but the point.
+        if "," in text or text.count(".") > ("." in marks):
             found = readings(text)
             if (found.point is None) != (found.comma is None):
                 marks.add("," if found.point is None else ".")

@@ -8,7 +8,7 @@ from typing import Any
 from xlplanner.errors import Fault
 from xlplanner.tables import numbers
 from xlplanner.tables.body import data_lines, units_under
-from xlplanner.tables.cells import Cell, Line, address, quoted
+from xlplanner.tables.cells import Line, address, quoted
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.header import read_header
 from xlplanner.tables.kinds import Ambiguous, Choice, Name, Names, Number, Unreadable
@@ -46,9 +46,9 @@ def read_table(region: Region, table: Table, findings: Findings) -> Rows:
     if table.required and not lines:
         rows.reject(f"{table.name} has no rows; fill in at least one under these headings")
 
+    own, sound = rows.extra_headings, units is not None
     rows.all = [
-        Row(rows, line.number, extras=[*map(line.at, rows.extra_headings)], sound=units is not None)
-        for line in lines
+        Row(rows, line.number, {}, [], line.pick(own) if own else [], sound) for line in lines
     ]
     _read_values(rows, lines, units or {}, region.sheet.separator)
     if region.sheet.separator:
@@ -67,7 +67,8 @@ def _has_entries(line: Line, rows: Rows) -> bool:
 def _read_values(rows: Rows, lines: list[Line], units: Mapping[str, str], separator: str) -> None:
     present = [column for column in rows.table.columns if column.name in rows.places]
     cells = {c.name: [line.at(rows.places[c.name]) for line in lines] for c in present}
-    matrix = [line.at(heading.place) for line in lines for heading in rows.headings]
+    places = [heading.place for heading in rows.headings]
+    matrix = [cell for line in lines for cell in line.pick(places)] if places else []
     figures = [cells[c.name] for c in present if not isinstance(c.kind, Name | Names | Choice)]
     table_habits = Habits(
         [cell for column in (*figures, matrix) for cell in column], None, separator
@@ -86,31 +87,44 @@ def _read_values(rows: Rows, lines: list[Line], units: Mapping[str, str], separa
         if _takes_time_unit(column) and (named := time_unit(unit)):
             rows.time_units[column.name] = named
 
-    for index, row in enumerate(rows.all):
-        for name, reader in readers.items():
-            if (value := _value(row, name, reader, cells[name][index])) is not None:
-                row.typed[name] = value
+    _fill(rows.all, {name: reader.read_all(cells[name]) for name, reader in readers.items()})
     if rows.table.per_period:
         reader = ColumnReader(rows.table.per_period, Habits(matrix, table_habits))
-        for row, line in zip(rows.all, lines, strict=True):
-            row.periods = [_value(row, h, reader, line.at(h.place)) for h in rows.headings]
+        outcomes = iter(reader.read_all(matrix))
+        for row in rows.all:
+            row.periods = [_value(row, heading, next(outcomes)) for heading in rows.headings]
+
+
+def _fill(rows: list[Row], outcomes: Mapping[str, list[Any]]) -> None:
+    unread = []
+    for name, column in outcomes.items():
+        for row, outcome in zip(rows, column, strict=True):
+            if isinstance(outcome, Unreadable):
+                unread.append((row, name, outcome))
+            elif outcome is not None:
+                row.typed[name] = outcome
+    for fault in sorted(unread, key=lambda fault: fault[0].number):
+        _set_aside(*fault)
 
 
 def _takes_time_unit(column: Column) -> bool:
     return isinstance(column.kind, Number) and column.kind.unit == "life"
 
 
-def _value(row: Row, column: str | PeriodHeading, reader: ColumnReader, cell: Cell) -> Any:
-    try:
-        return reader.read(cell)
-    except Unreadable as unreadable:
-        if row.rows.table.is_log:
-            ambiguous = isinstance(unreadable, Ambiguous)
-            row.rows.flaws.append(Flaw(row, str(column), str(unreadable), ambiguous))
-        else:
-            row.reject(column, str(unreadable))
-        row.sound = False
-        return None
+def _value(row: Row, heading: PeriodHeading, outcome: Any) -> Any:
+    if not isinstance(outcome, Unreadable):
+        return outcome
+    _set_aside(row, heading, outcome)
+    return None
+
+
+def _set_aside(row: Row, column: str | PeriodHeading, unreadable: Unreadable) -> None:
+    if row.rows.table.is_log:
+        ambiguous = isinstance(unreadable, Ambiguous)
+        row.rows.flaws.append(Flaw(row, str(column), str(unreadable), ambiguous))
+    else:
+        row.reject(column, str(unreadable))
+    row.sound = False
 
 
 def _check_width(rows: Rows, header: Line, lines: list[Line], separator: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,6 @@ class ColumnReader:
 
     def __init__(self, column: Column, habits: Habits, unit: str = "") -> None:
         self._column, self._habits = column, habits
-        self._seen: dict[str, Any] = {}
         self._factor = 1.0
         if isinstance(column.kind, Date) and (order := re.match(r"d+\W*m|m+\W*d", unit)):
             self._habits = replace(habits, stated_day_first=order[0].startswith("d"))
@@ -29,23 +29,27 @@ class ColumnReader:
             except Unreadable as unreadable:
                 raise Unreadable(f"{column.name} is in {unit}, but {unreadable}") from None
 
+    def read_all(self, cells: Sequence[Cell]) -> list[Any]:
+        """Each cell's value, or the `Unreadable` that it raised. A repeated text is read once."""
+
+        def outcome(cell: Cell) -> Any:
+            try:
+                return self.read(cell)
+            except Unreadable as unreadable:
+                return unreadable.with_traceback(None)
+
+        known = {cell: outcome(cell) for cell in set(cells) if isinstance(cell, str | None)}
+        return [known[cell] if cell in known else outcome(cell) for cell in cells]
+
     def read(self, cell: Cell) -> Any:
         """The cell's value, or None for a blank that is allowed."""
         if cell is None and not self._column.required:
             return None
-        if not isinstance(cell, str):
-            return self._parse(cell)
-        if cell not in self._seen:
-            self._seen[cell] = self._parse(cell)
-        return self._seen[cell]
-
-    def _parse(self, cell: Cell) -> Any:
         kind = self._column.kind
         try:
             if cell is None or isinstance(cell, BadCell):
                 raise Unreadable(cell.fix if cell else "")
-            is_percent = isinstance(cell, str) and cell.endswith("%")
-            if self._factor != 1 and isinstance(kind, Number) and not is_percent:
+            if self._factor != 1 and isinstance(kind, Number) and not str(cell).endswith("%"):
                 return kind.parse_scaled(cell, self._habits, self._factor)
             return kind.parse(cell, self._habits)
         except Unreadable as unreadable:
