@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -57,6 +59,19 @@ class Fit:
         return "\n".join((headline(self.history), *lines, *self.notes))
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A long log makes millions of objects that all stay in use; looking through them is slow."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def fit_book(
     book: Book,
     overrides: Mapping[str, Cell],

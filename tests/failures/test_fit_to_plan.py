@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import astuple
 
 import openpyxl
 import pytest
@@ -105,7 +106,7 @@ def test_a_fit_keeps_the_workbooks_costs_and_its_unit_of_life(tmp_path):
     refitted = xlplanner.read(path).data.components
     afresh = xlplanner.read(book(["Seal"], ["Belt"], ["Guard", 2, 30])).data.components
     for ours, theirs in zip(refitted, afresh, strict=True):
-        assert vars(ours) == pytest.approx(vars(theirs), rel=1e-5)
+        assert astuple(ours)[1:] == pytest.approx(astuple(theirs)[1:], abs=1e-6)
 
 
 def test_only_a_workbook_with_a_history_gets_its_sheets_and_settings(tmp_path):

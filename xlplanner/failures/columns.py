@@ -18,6 +18,8 @@ REPAIR, REPLACEMENT, START, END, IGNORE = "repair", "replacement", "start", "end
 # Excel keeps the sheet name History for itself, so that can only be an alias.
 HISTORY_NAME = "Failure history"
 
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(:[0-5]\d){1,2}")
+
 EVENT = Choice(
     (FAILURE, REPLACEMENT, REPAIR, FAILURE_AND_REPLACEMENT, START, END, IGNORE),
     {
@@ -35,7 +37,7 @@ class _MeterReading(Number):
     """Running time. Beside a Date, many exports use the same heading for the time of day."""
 
     def parse(self, cell: Cell, habits: Habits) -> Any:
-        if isinstance(cell, str) and re.fullmatch(r"([01]?\d|2[0-3])(:[0-5]\d){1,2}", cell):
+        if isinstance(cell, str) and ":" in cell and _TIME_OF_DAY.fullmatch(cell):
             hour, minute, second, *_ = map(int, [*cell.split(":"), "0"])
             return time(hour, minute, second)
         return cell if isinstance(cell, time) else super().parse(cell, habits)

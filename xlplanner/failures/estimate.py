@@ -19,8 +19,8 @@ from xlplanner.failures.exposure import Exposure, Floats
 
 SHAPES = (0.02, 50.0)
 _TAILS = (0.025, 0.975)
-_GRID, _QUANTILES = 241, 160
-_NEGLIGIBLE = 25.0  # a fall in the log-likelihood beyond which shapes are not looked at
+_GRID, _QUANTILES = 161, 160
+_NEGLIGIBLE = 15.0  # a fall in the log-likelihood beyond which shapes are not looked at
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +106,8 @@ class Estimate:
             shape = math.exp(log_shape)
             return self._likelihood(shape, self.exposure.log_total(shape))
 
-        centre, step = math.log(self.shape), direction / math.sqrt(len(self.ages))
+        centre, step = math.log(self.shape), direction * 3 / math.sqrt(len(self.ages))
         floor = at(centre) - _NEGLIGIBLE
         while abs(step) < 5 and at(centre + step) > floor:
-            step *= 1.5
+            step *= 1.3
         return centre + step

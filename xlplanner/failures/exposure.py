@@ -19,18 +19,18 @@ class Exposure:
         self.oldest = float(bounds.max())
         self.ages, places = np.unique(bounds.ravel() / self.oldest, return_inverse=True)
         # Spells that end at each age, less those that begin there.
-        self._leaving = np.bincount(places, np.tile([-1.0, 1.0], len(bounds)))
-        self._watched = -np.cumsum(self._leaving)[:-1]  # between each age and the next
-        self._logs = np.log(np.where(self.ages > 0, self.ages, 1.0))
+        leaving = np.bincount(places, np.tile([-1.0, 1.0], len(bounds)))
+        self._watched = -np.cumsum(leaving)[:-1]  # between each age and the next
+        self._leaving, self._logs = leaving[self.ages > 0], np.log(self.ages[self.ages > 0])
 
     def log_total(self, shape: float) -> float:
         """The logarithm of all the failures expected when the scale is 1."""
-        return math.log(max(float(self._leaving @ self.ages**shape), 1e-300))
+        return math.log(max(float(self._weights(shape).sum()), 1e-300))
 
     def mean_log_age(self, shape: float) -> float:
         """The mean logarithm of the age at which a failure is expected."""
-        weights = self._leaving * self.ages**shape
-        return float(weights @ self._logs) / math.exp(self.log_total(shape)) - 1 / shape
+        weighted = float(self._weights(shape) @ self._logs)
+        return weighted / math.exp(self.log_total(shape)) - 1 / shape
 
     def share_by(self, ages: Floats, shape: float) -> Floats:
         """The share of all failures that is expected by each of these ages."""
@@ -46,6 +46,10 @@ class Exposure:
         places = np.searchsorted(self.ages, ages).clip(1, len(self._watched))
         watched: Floats = np.maximum(self._watched[places - 1], 1.0)
         return watched
+
+    def _weights(self, shape: float) -> Floats:
+        weights: Floats = self._leaving * np.exp(shape * self._logs)
+        return weights
 
     def _shares(self, shape: float) -> Floats:
         expected = np.append(0.0, np.cumsum(self._watched * np.diff(self.ages**shape)))

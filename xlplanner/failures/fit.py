@@ -171,8 +171,10 @@ def _exp(logarithm: float) -> float | None:
 
 def _averages(lives: Lives) -> dict[str, float]:
     figures = defaultdict(list)
-    for event in lives.events:
-        for column in ("Cost", "Hours"):
+    for column in ("Cost", "Hours"):
+        if not lives.events or column not in lives.events[0].row.rows.places:
+            continue
+        for event in lives.events:
             if column in event.row.typed and event.kind not in (START, END):
                 figures[event.kind.partition("+")[0], column].append(event.row.typed[column])
     return {

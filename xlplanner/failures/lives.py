@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from xlplanner.errors import InputError
 from xlplanner.failures.audit import Audit
@@ -13,7 +14,6 @@ from xlplanner.failures.columns import (
     FAILURE,
     FAILURE_AND_REPLACEMENT,
     REPAIR,
-    REPLACEMENT,
     START,
 )
 from xlplanner.failures.log import Event, Log
@@ -21,8 +21,7 @@ from xlplanner.tables.words import name_key
 
 MAX_PARTS = 2_000_000  # machines times components
 
-# At one moment, as on one date, a failure comes before the work that it causes.
-_ORDER = {FAILURE: 0, FAILURE_AND_REPLACEMENT: 1, REPAIR: 2, REPLACEMENT: 3, END: 4, START: 5}
+_TIME, _KIND, _TIME_AND_RANK = attrgetter("time"), attrgetter("kind"), attrgetter("time", "rank")
 
 
 @dataclass
@@ -44,7 +43,11 @@ class Fleet:
         times: dict[str, list[float]] = defaultdict(list)
         for event in log.events:
             self._events[event.machine, event.component].append(event)
-            times[event.machine].append(event.time)
+        self._bounds: dict[tuple[str, str], set[str]] = {}  # which of start and end each has
+        for key, events in self._events.items():
+            times[key[0]] += map(_TIME, events)
+            if bounds := {START, END}.intersection(map(_KIND, events)):
+                self._bounds[key] = bounds
         self._spans = {name: (min(t) if log.dated else 0.0, max(t)) for name, t in times.items()}
         self.machines = [name for name in times if name] or [""]
         self.components = list(dict.fromkeys(name for _, name in self._events if name))
@@ -52,10 +55,10 @@ class Fleet:
             raise InputError(
                 f"Machines times components is over {MAX_PARTS:,}; fit each kind of machine alone"
             )
-        ends = [(e.machine, e.component) for e in log.events if e.kind == END and e.machine]
+        ends = [key for key, bounds in self._bounds.items() if END in bounds and key[0]]
         self._itemised_machines = {machine for machine, component in ends if component}
         self._itemised_components = {component for _, component in ends if component}
-        self.kinds = {event.kind for event in log.events}
+        self.kinds = set(map(_KIND, log.events))
 
     def lives(self, age_factors: Mapping[str, float]) -> dict[str, Lives]:
         """`age_factors` says, by `name_key`, what share of its age a repair leaves a component."""
@@ -71,28 +74,30 @@ class Fleet:
 
     def _has(self, machine: str, component: str) -> bool:
         """Every machine has every component, unless `end` rows list them part by part."""
-        if any(key in self._events for key in ((machine, component), (machine, ""))):
+        if (machine, component) in self._events or (machine, "") in self._events:
             return True
         return machine not in self._itemised_machines and component not in self._itemised_components
 
     def _story(self, machine: str, component: str) -> list[Event]:
         """A part's events in order. Its own start or end stands in for a more general one."""
         story: list[Event] = []
-        for key in dict.fromkeys(((machine, component), (machine, ""), ("", component), ("", ""))):
+        settled: set[str] = set()
+        keys = (machine, component), (machine, ""), ("", component), ("", "")
+        for key in keys if machine else keys[:2]:
             if events := self._events.get(key):
-                settled = {event.kind for event in story} & {START, END}
-                story += [event for event in events if event.kind not in settled]
-        return sorted(story, key=lambda event: (event.time, _ORDER[event.kind]))
+                story += [e for e in events if e.kind not in settled] if settled else events
+                settled.update(self._bounds.get(key, ()))
+        return sorted(story, key=_TIME_AND_RANK)
 
 
 def _follow(
     story: list[Event], span: tuple[float, float], age_factor: float, lives: Lives, audit: Audit
 ) -> float:
     """Add one part's failures and spells to `lives`. Returns its age at the end."""
-    watched = all(event.kind != START for event in story)
+    watched = START not in map(_KIND, story)
     since, age = span[0], 0.0  # the time and the age at which this spell began
-    for moment, kind, _, component, row in story:
-        reached = age + max(moment - since, 0.0)
+    for moment, _, kind, _, component, row in story:
+        reached = age + (moment - since) if moment > since else age
         if not watched and kind != START:
             if kind != END and component:
                 audit.unobserved.add(row.number)

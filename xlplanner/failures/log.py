@@ -10,12 +10,23 @@ from typing import NamedTuple, NoReturn
 from xlplanner.errors import InputError
 from xlplanner.failures import columns
 from xlplanner.failures.audit import Audit
-from xlplanner.failures.columns import END, EVENT, IGNORE, REPLACEMENT, START
+from xlplanner.failures.columns import (
+    END,
+    EVENT,
+    FAILURE,
+    FAILURE_AND_REPLACEMENT,
+    IGNORE,
+    REPAIR,
+    REPLACEMENT,
+    START,
+)
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import Unreadable
 from xlplanner.tables.rows import Inputs, Row, Rows
 from xlplanner.tables.words import counted, listed, name_key
 
+# At one moment, as on one date, a failure comes before the work that it causes.
+_RANKS = {FAILURE: 0, FAILURE_AND_REPLACEMENT: 1, REPAIR: 2, REPLACEMENT: 3, END: 4, START: 5}
 _FIGURES = ("Cost", "Hours")
 _EPOCH, _DAY = datetime(1900, 1, 1), timedelta(days=1)
 _MAP_IT = 'if it has another heading, rename it or pass --column "{}=heading"'
@@ -23,6 +34,7 @@ _MAP_IT = 'if it has another heading, rename it or pass --column "{}=heading"'
 
 class Event(NamedTuple):
     time: float
+    rank: int  # among events at the same time
     kind: str
     machine: str  # "" for every machine
     component: str  # "" for every component
@@ -121,14 +133,14 @@ def _meanings(rows: Rows, codes: Rows) -> dict[str, str | None]:
         except Unreadable:
             return None
 
-    return {code: meaning(code) for code in {row["Event"] for row in rows.all} - {None}}
+    return {code: meaning(code) for code in {r.typed.get("Event", "") for r in rows.all}}
 
 
 def _meant(rows: Rows, meanings: dict[str, str | None], audit: Audit) -> Iterator[tuple[Row, str]]:
     """The rows to use, each with its kind of event."""
     first_rows: dict[tuple[object, ...], int] = {}
     for row in rows.all:
-        number, code = row.number, row["Event"]
+        number, code = row.number, row.typed.get("Event", "")
         if number in audit.unused_figures and code and not meanings[code]:
             why = f'Event is "{code}" and {audit.unused_figures[number].split(";")[0]}'
             audit.broken.setdefault(number, f"{why}; its cells may have slipped along")
@@ -153,11 +165,12 @@ def _events(
     machines, components = _Spellings(), _Spellings()
     unnamed = "" if "Component" in named else lone_name
     latest: dict[tuple[str, str], float] = {}
+    names = set(named)
     for row, kind in rows:
         typed = row.typed
         if clock not in typed:
             audit.broken[row.number] = f"it has no {'running time' if clock == 'Time' else 'Date'}"
-        elif blank := [name for name in named if name not in typed and _must_name(name, kind)]:
+        elif not typed.keys() >= names and (blank := _lacking(row, kind, named)):
             audit.broken[row.number] = f"it is a {kind} with no {listed(blank)}"
         else:
             moment = typed[clock] if clock == "Time" else (typed[clock] - _EPOCH) / _DAY
@@ -165,11 +178,13 @@ def _events(
             if moment < latest.get(place, moment):
                 audit.out_of_order.append(row.number)
             latest[place] = moment
-            yield Event(moment, kind, *place, row)
+            yield Event(moment, _RANKS[kind], kind, *place, row)
 
 
-def _must_name(column: str, kind: str) -> bool:
-    return kind not in ((START, END) if column == "Machine" else (START, END, REPLACEMENT))
+def _lacking(row: Row, kind: str, named: list[str]) -> list[str]:
+    """The names that this kind of event needs, and that the row leaves blank."""
+    general = {"Machine": (START, END), "Component": (START, END, REPLACEMENT)}
+    return [name for name in named if name not in row.typed and kind not in general[name]]
 
 
 class _Spellings(dict[str, str]):
