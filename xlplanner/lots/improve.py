@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from xlplanner.solving.milp import Stop
 from xlplanner.solving.search import Search
 
 _STEP_SECONDS = 0.8  # each kind of opening grows or shrinks until it takes about this long
+_SMALLEST, _LARGEST = 16.0, 1000.0  # setups in an opening
 _FLEXIBLE_PRODUCTS = 16  # whose quantities may move to make room; the rest stay as they are
 
 
@@ -28,22 +30,19 @@ class Improver:
     def __init__(self, score: LotsScore, seed: int) -> None:
         self.problem, self.score, self.whole_units = score.problem, score, False
         self._rng = np.random.default_rng(seed)
+        self._turns = itertools.count(seed)
         self._guide: Floats = np.zeros(self.problem.shape)
         self._routed = np.zeros(self.problem.shape, bool)
         for place in self.problem.routings:
             self._routed[place] = True
         hours = sum(sum(machine.capacity) for machine in self.problem.machines)
         self._overtime_price = 10 * max(score.cost, 1.0) / max(hours, 1.0)
-        kinds = Openings.stretch, Openings.products, Openings.disputes, Openings.machine
+        self._dearest_overtime = 1e4 * self._overtime_price
+        kinds = Openings.disputes, Openings.stretch, Openings.products, Openings.machine
         self._sizes = dict.fromkeys(kinds, 36.0)
 
-    def consider(self, plan: Plan) -> bool:
-        """Take a plan if it is no worse, and say whether it is better."""
-        score = evaluate(self.problem, plan)
-        gain = self._worth(self.score) - self._worth(score)
-        if gain >= 0:
-            self.score = score
-        return gain > 1e-6 * score.cost
+    def _consider(self, plan: Plan) -> None:
+        self.score = min(evaluate(self.problem, plan), self.score, key=self._worth)
 
     def follow(self, relaxation: Relaxation, search: Search) -> None:
         """Try the plan nearest to a relaxation, and let that guide the openings from now on."""
@@ -56,8 +55,10 @@ class Improver:
 
         # A product gets a lot whenever its fractions of setups add up to another one.
         due = np.diff(np.floor(shares.sum(axis=0).cumsum(axis=1) + 0.5), prepend=0, axis=1) > 0
-        setups = (shares > 0.5) | (due & (shares == shares.max(axis=0)))
-        self.size_lots(setups * 1.0, [nearest(m) for m in range(len(stops))], search)
+        needed = due & (shares == shares.max(axis=0))
+        maintenance = [nearest(m) for m in range(len(stops))]
+        for enough in (0.5, 0.3, 0.15):
+            self.size_lots(np.where(needed | (shares > enough), 1.0, 0.0), maintenance, search)
 
     def size_lots(self, setups: Floats, maintenance: list[str], search: Search) -> None:
         """Try the best quantities for these setups and this maintenance."""
@@ -65,18 +66,20 @@ class Improver:
             prices = [self._overtime_price] * self.problem.periods
             model = LotsModel(self.problem, Scope(setups, maintained(maintenance), False, prices))
             if (result := model.model.solve(search, cuts=False, stage=None)).found:
-                self.consider(model.plan(result))
+                self._consider(model.plan(result))
 
-    def make_whole(self, search: Search) -> None:
-        """Round each product's running total up, then let the solver find better whole lots."""
+    def made_whole(self, search: Search) -> Improver:
+        """A copy in whole units: running totals are rounded up, then the solver does better."""
         plan, (machines, products, periods) = self.score.plan, self.problem.shape
         in_order = plan.production.transpose(1, 2, 0).reshape(products, -1)
         lots = np.diff(np.ceil(in_order.cumsum(axis=1) - 1e-6), prepend=0, axis=1) + 0.0
         production = lots.reshape(products, periods, machines).transpose(2, 0, 1)
-        self.score = evaluate(self.problem, Plan(plan.maintenance, production))
-        self.whole_units = True
+        whole = copy(self)
+        whole.score = evaluate(self.problem, Plan(plan.maintenance, production))
+        whole.whole_units, whole._sizes = True, dict.fromkeys(self._sizes, _SMALLEST)
         nothing = Opening(np.zeros_like(self._routed), np.zeros((machines, periods), bool))
-        self._redo(nothing, products, search)
+        whole._redo(nothing, products, search)
+        return whole
 
     def steps(self, search: Search, patience: int) -> Iterator[LotsScore]:
         """The plan after each step, until the time is up or `patience` steps in a row fail."""
@@ -85,14 +88,15 @@ class Improver:
             if search.over() or failures >= patience:
                 return
             began, before = search.elapsed(), self._worth(self.score)
-            openings = Openings(self.score, self._guide, self._routed, self._rng)
+            openings = Openings(self.score, self._guide, self._routed, next(self._turns), self._rng)
             opening = kind(openings, round(self._sizes[kind]))
             finished = self._redo(opening, _FLEXIBLE_PRODUCTS, search.within(3 * _STEP_SECONDS))
             quick = finished and search.elapsed() - began < _STEP_SECONDS
-            self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if quick else 0.85), 16), 1000)
+            size = self._sizes[kind] * (1.15 if quick else 0.85)
+            self._sizes[kind] = min(max(size, _SMALLEST), _LARGEST)
             failures = 0 if self._worth(self.score) < before * (1 - 1e-6) else failures + 1
             if failures and self.score.overtime.any():
-                self._overtime_price *= 2
+                self._overtime_price = min(2 * self._overtime_price, self._dearest_overtime)
             yield self.score
 
     def _worth(self, score: LotsScore) -> float:
@@ -124,5 +128,5 @@ class Improver:
             stage=None,
         )
         if result.found:
-            self.consider(model.plan(result))
+            self._consider(model.plan(result))
         return result.stop in (Stop.FINISHED, Stop.GAP)

@@ -65,6 +65,7 @@ class LotsModel:
         self._parts: dict[tuple[int, int, int], list[Variable]] = {}
         self._costs: Terms = []
         self._loads: dict[tuple[int, int], Terms] = defaultdict(list)
+        self._grains = [_grain(problem, m) * scope.whole_units for m in range(problem.shape[0])]
         self._one = self.model.continuous("one", low=1, high=1)
         for p in range(len(problem.products)):
             (self._keep_product if p in scope.kept else self._add_product)(p)
@@ -266,9 +267,23 @@ class LotsModel:
             model.require(maintained == self.maintenance[m, t])
             if (m, t) in self.running:
                 model.require(weighted((x, 1) for x, s in taken if s.runs) == self.running[m, t])
-                if not elastic:
-                    room = [(x, step.hours - capacity) for x, step in taken if step.runs]
-                    model.require(weighted(self._loads[m, t] + room) <= 0)
+            if not elastic:
+                room = [(x, -self._usable(m, capacity - s.hours)) for x, s in taken if s.runs]
+                model.require(weighted(self._loads[m, t] + room) <= 0)
+
+    def _usable(self, m: int, hours: float) -> float:
+        """In whole units, lots fill a machine only in steps."""
+        grain = self._grains[m]
+        return grain * math.floor(hours / grain + 1e-7) if grain else hours
+
+
+def _grain(problem: LotsProblem, m: int) -> float:
+    """The largest number of hours that divides every setup and unit on a machine, or 0."""
+    routings = [routing for (machine, _), routing in problem.routings.items() if machine == m]
+    thousandths = [1000 * h for r in routings for h in (r.setup_hours, r.hours_per_unit)]
+    if any(abs(count - round(count)) > 1e-9 for count in thousandths):
+        return 0.0
+    return math.gcd(*map(round, thousandths)) / 1000
 
 
 def _reach(product: Product, routing: Routing, demand: Floats, period: int) -> tuple[int, int]:

@@ -21,11 +21,12 @@ class Opening(NamedTuple):
 
 @dataclass(frozen=True)
 class Openings:
-    """Each method opens about `size` setups, round a random spot or one that has overtime."""
+    """Each method opens about `size` setups, round a spot that has overtime if any has."""
 
     score: LotsScore
     relaxed_setups: Floats
     routed: Mask
+    turn: int
     rng: np.random.Generator
 
     def stretch(self, size: int) -> Opening:
@@ -63,7 +64,9 @@ class Openings:
 
     def _spot(self) -> tuple[int, int]:
         overtime = self.score.overtime
-        m, t = self.rng.choice(np.argwhere(overtime if overtime.any() else overtime == 0))
+        spots = np.argwhere(overtime if overtime.any() else overtime == 0)
+        # Steps of the golden ratio cover the plan more evenly than chance does.
+        m, t = spots[int(self.turn * 0.6180339887 % 1 * len(spots))]
         return int(m), int(t)
 
     def _stretch(self, size: int, others: int, setups_per_lot: float) -> Opening:

@@ -7,6 +7,10 @@ then better plans from `improve`, and the solver has what time is left to close 
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -19,13 +23,14 @@ from xlplanner.lots.lives import best_life, cheapest_lives
 from xlplanner.lots.model import LotsModel, Scope
 from xlplanner.lots.prices import Pricing
 from xlplanner.lots.problem import Floats, LotsProblem, Plan
-from xlplanner.lots.shortfall import Overtime, nothing_found, refuse_if_surely_short
+from xlplanner.lots.shortfall import Overtime, nothing_found, refuse_if_surely_short, surely_missing
 from xlplanner.lots.tree import Tree
 from xlplanner.solving.search import Progress, Search, Solution, relative_gap
 
 # Sizes in setups to decide. Past the second, the solver cannot even finish the relaxation.
 _SMALL, _SOLVABLE = 100, 1500
 _LONGEST_SOLVABLE = 60  # periods
+_FEW_CHOICES = 80  # machines times periods; with more, branching hardly moves the bound
 
 
 def solve(problem: LotsProblem, search: Search, hint: Floats | None = None) -> Solution[Plan]:
@@ -33,16 +38,15 @@ def solve(problem: LotsProblem, search: Search, hint: Floats | None = None) -> S
     run = _Run(problem, search)
     size = len(problem.routings) * problem.periods
     solvable = size <= _SOLVABLE and problem.periods <= _LONGEST_SOLVABLE
-    if run.best.violations:
+    if solvable and size <= _SMALL and not surely_missing(problem).any():
+        run.solve_whole(run.share(0.25), cuts=False, nodes=3000)
+        run.solve_whole(run.share(0.25), cuts=True, nodes=3000)
+    if math.isinf(run.cost):
         if solvable and (plan := Overtime(problem, run.best.plan).least(search)):
             run.offer(plan)
         refuse_if_surely_short(problem)
-    if solvable and size <= _SMALL:
-        run.solve_whole(run.share(0.3), cuts=False)
     if not run.done:
-        run.search_widely(hint, stop_when_stuck=solvable)
-    if solvable and not run.done:
-        run.solve_whole(search, cuts=True)
+        run.search_widely(hint, solvable)
     return run.solution()
 
 
@@ -51,7 +55,8 @@ class _Run:
 
     def __init__(self, problem: LotsProblem, search: Search) -> None:
         self.problem, self.search = problem, search
-        self.bound, self.proven = -math.inf, False
+        self.proven = False
+        self._bounds = {"solver": -math.inf, "tree": -math.inf}  # each has one writer
         self._whole: LotsModel | None = None
         lives = cheapest_lives(problem)
         if clashes := [m for m, life in zip(problem.machines, lives, strict=True) if not life]:
@@ -62,14 +67,14 @@ class _Run:
                 for machine in clashes
             )
         self.best = evaluate(problem, just_in_time(problem, lives))
-        if self.best.violations:
+        self.cost = math.inf if self.best.violations else self.best.cost
+        if math.isinf(self.cost):
             roomiest = [best_life(problem, m, lambda _, s: s.hours) for m in range(len(lives))]
             self.offer(just_in_time(problem, roomiest))
 
     @property
-    def cost(self) -> float:
-        """Of the best plan that breaks no limit."""
-        return math.inf if self.best.violations else self.best.cost
+    def bound(self) -> float:
+        return max(self._bounds.values())
 
     @property
     def done(self) -> bool:
@@ -89,9 +94,10 @@ class _Run:
             return bool(score.violations), float(score.overtime.sum()), score.cost
 
         self.best = min(self.best, evaluate(self.problem, plan), key=rank)
+        self.cost = math.inf if self.best.violations else self.best.cost
 
-    def solve_whole(self, search: Search, cuts: bool) -> None:
-        if search.over():
+    def solve_whole(self, search: Search, cuts: bool, nodes: int | None = None) -> None:
+        if self.done:
             return
         model = self._whole = self._whole or LotsModel(self.problem, Scope.everything(self.problem))
 
@@ -100,48 +106,76 @@ class _Run:
             self.search.report("Proving", min(best, self.cost), max(bound, self.bound))
 
         start = None if self.best.violations else model.start(self.best.plan)
-        result = model.model.solve(replace(search, on_progress=merged), start=start, cuts=cuts)
+        watched = replace(search, on_progress=merged)
+        result = model.model.solve(watched, start=start, nodes=nodes, cuts=cuts)
         if result.found:
             self.offer(model.plan(result))
         if result.bound is not None:
-            self.bound = max(self.bound, result.bound)
+            self._bounds["solver"] = max(self.bound, result.bound)
         if result.status == "infeasible" and self.best.violations:
-            raise nothing_found(self.best, proven=True)
+            self.offer(Overtime(self.problem, self.best.plan).least(self.search) or self.best.plan)
+            if self.best.violations:
+                raise nothing_found(self.best, proven=True)
         self.proven = result.proven and self.cost <= result.objective * (1 + 1e-6) + 1e-6
 
-    def search_widely(self, hint: Floats | None, stop_when_stuck: bool) -> None:
+    def search_widely(self, hint: Floats | None, solvable: bool) -> None:
         improver = Improver(self.best, self.search.seed)
         if hint is not None:
             improver.size_lots(np.sign(hint), list(self.best.plan.maintenance), self.search)
-        pricing = Pricing(self.problem, self.best.cost)
         self.search.report("Pricing the hours", self.cost)
+        pricing = Pricing(self.problem, self.best.cost)
         tree = Tree(pricing, pricing.root(self.share(0.25), self.cost))
-        self._branch(tree, self.share(0.25))
-        improver.follow(tree.dive(self.share(0.25), self.cost), self.search)
-        self.offer(improver.score.plan)
-
-        machines, products, periods = self.problem.shape
-        patience = 8 + machines * products * periods // 15 if stop_when_stuck else 10**9
-        if self.problem.rules.whole_units:
-            self._improve(improver, self.share(0.75), patience)
-            improver.make_whole(self.share(0.5))
+        self._bounds["tree"] = tree.bound
+        guide = tree.dive(self.share(0.25), self.cost)
+        with self._branching(tree):
+            improver.follow(guide, self.search)
             self.offer(improver.score.plan)
-            patience = 4 if stop_when_stuck else patience
-        self._improve(improver, self.search, patience)
-        self._branch(tree, self.share(0.6))
+            # Where the solver can take over, it does so once the steps stop paying.
+            self._polish(improver, 8 + math.prod(self.problem.shape) // 10 if solvable else 10**9)
+            if solvable:
+                self.solve_whole(self.search, cuts=True)
 
-    def _branch(self, tree: Tree, search: Search) -> None:
-        self.bound = max(self.bound, tree.bound)
-        while not (self.done or tree.settled or search.over()):
-            tree.branch(self.search, self.cost)
-            self.bound = max(self.bound, tree.bound)
-            self.search.report("Raising the bound", self.cost, self.bound)
+    @contextmanager
+    def _branching(self, tree: Tree) -> Iterator[None]:
+        """Raise the bound on a thread, since this one mostly waits for the solver."""
+        machines, _, periods = self.problem.shape
+        ended = threading.Event()
+        search = replace(self.search, interrupt=ended)
+
+        def branch() -> None:
+            while machines * periods <= _FEW_CHOICES and not (tree.settled or search.over()):
+                tree.branch(search, self.cost)
+                self._bounds["tree"] = tree.bound
+
+        with ThreadPoolExecutor(1) as pool:
+            branching = pool.submit(branch)
+            try:
+                yield
+            finally:
+                ended.set()
+            branching.result()
+
+    def _polish(self, improver: Improver, patience: int) -> None:
+        if self.problem.rules.whole_units:
+            # Fractions are far quicker to search. The first round is short, to have a plan early.
+            for part in (0.2, 0.8):
+                self._improve(improver, self.share(part), patience)
+                whole = improver.made_whole(self.share(0.5))
+                self.offer(whole.score.plan)
+                if self.done:
+                    return
+            improver, patience = whole, patience // 4
+        self._improve(improver, self.search, patience)
 
     def _improve(self, improver: Improver, search: Search, patience: int) -> None:
         steps = improver.steps(search, patience)
-        while not self.done and (score := next(steps, None)):
+        while not (self.done or self._near_enough(improver.score)) and (score := next(steps, None)):
             self.offer(score.plan)
             self.search.report("Improving the plan", self.cost, self.bound)
+
+    def _near_enough(self, score: LotsScore) -> bool:
+        """Whether a plan in fractions leaves room for rounding within the gap asked for."""
+        return not score.overtime.any() and score.cost * (1 - 0.9 * self.search.gap) <= self.bound
 
     def solution(self) -> Solution[Plan]:
         if self.best.violations:
