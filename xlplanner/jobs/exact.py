@@ -200,14 +200,18 @@ class _Programme:
         at_worst, at_best = ([], []) if machine is None else self._outlook(partials, machine)
         worst, best = (_rounded(np.array([*marks, *more])) for more in (at_worst, at_best))
         order = _ranking(partials, value, *best[: len(marks)])
-        return partials.take(_unbeaten(order, partials.done, worst, best, self._search))
+        groups = partials.done
+        if machine is not None and self._shop.shape[machine] < 1:
+            # The older then fails less often but is nearer the floor, so only equal ages compare.
+            ages = np.unique(_rounded(partials.state[:, _AGE]), return_inverse=True)[1]
+            groups = groups + (ages << self._shop.jobs)
+            order = order[np.argsort(groups[order], kind="stable")]
+        return partials.take(_unbeaten(order, groups, worst, best, self._search))
 
     def _outlook(self, partials: _Partials, machine: int) -> tuple[list[Floats], list[Floats]]:
         """What the machine's future hangs on, at its worst and at its best. Less is better."""
         shop, state = self._shop, partials.state.T
         marks = [state[_AGE]] if np.isfinite(shop.life[machine]) else []
-        if shop.shape[machine] < 1:  # the older fails less often but is nearer the floor
-            marks.append(-state[_AGE])
         if self._by_luck:
             unlucky = state[_LUCKY_END] + shop.failure_hours[machine] * state[_FAILURES]
             return [*marks, unlucky, state[_FAILURES]], [*marks, state[_FREE], state[_AT_STAKE]]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlplanner.jobs.lanes import padded
-from xlplanner.jobs.shop import MEND, RENEW, Flags, Ints, Shop
+from xlplanner.jobs.shop import MEND, RENEW, Ints, Shop
 
 _LONGEST_STRETCH = 3  # tokens that move together
 _RHYTHMS = 24  # tried on each machine
@@ -28,8 +28,12 @@ class Moves:
     def __len__(self) -> int:
         return len(self.machines) - self.pairs
 
-    def rows(self, move: int) -> list[int]:
-        return [move, move + self.pairs] if move >= len(self) - self.pairs else [move]
+    @property
+    def second_rows(self) -> Ints:
+        """The row of each move's second lane; its first again if it has only one."""
+        rows = np.arange(len(self))
+        rows[len(self) - self.pairs :] += self.pairs
+        return rows
 
 
 class Board:
@@ -52,8 +56,10 @@ class Board:
         own = self._tokens[: self.places]
         self._job = np.where(own > shop.jobs, following, own)  # an action goes with its job
 
-    def places_of(self, jobs: Flags) -> Ints:
-        return np.flatnonzero(np.append(jobs, False)[self._job])
+    def places_of(self, jobs: Ints) -> Ints:
+        wanted = np.zeros(self._shop.jobs + 1, dtype=bool)
+        wanted[jobs] = True
+        return np.flatnonzero(wanted[self._job])
 
     def around(self, places: Ints, reach: int) -> Moves:
         """Move, swap and exchange stretches at each of `places` with `reach` other places."""
@@ -62,16 +68,7 @@ class Board:
         third = len(here) // 3
         taken, given = np.ones(len(here), dtype=np.intp), np.arange(len(here)) // third
         taken[-third:], given[-third:] = self._stretches(third)
-        return self._exchanges(here, taken, there, given, with_actions=places)
-
-    def at_random(self, places: Ints, reach: int) -> Moves:
-        """One move or swap from each of `places`, where that makes sense."""
-        there = self._targets(places, reach)
-        there = there[
-            np.arange(len(places)), self._random.integers(there.shape[1], size=len(places))
-        ]
-        given = self._random.integers(2, size=len(places))
-        return self._exchanges(places, np.ones_like(places), there, given, places[:0])
+        return self._exchanges(here, taken, there, given, places)
 
     def _targets(self, places: Ints, reach: int) -> Ints:
         """Every place if there are few; else mostly those at about the same time."""

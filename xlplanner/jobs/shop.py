@@ -61,6 +61,7 @@ class Shop:
 
         self.wears = bool(wearing.any())
         self.has_releases = bool(self.release.any())
+        self.rigid = not (self.wears or self.has_releases)  # a job's time is the same in any order
         self.by_luck = problem.expected_tardiness and bool(self.failure_hours[wearing].any())
         shapes = set(self.shape[wearing].tolist())
         # NumPy is several times quicker with one exponent, such as 2, than with an array of them.
@@ -85,7 +86,9 @@ class Shop:
         gain = self.recovery[machine] * (self.ceiling[machine] - reliability)
         with np.errstate(all="ignore"):  # where the result is not used
             hazard = np.abs(np.log(reliability + gain))
-            mended = self.life[machine] * hazard ** (1 / self.shape[machine])
+            mended = self.life[machine] * hazard ** (
+                1 / (self._common_shape or self.shape[machine])
+            )
         return np.where((action == MEND) & (gain > 0), mended, age * (action != RENEW))
 
 
