@@ -22,12 +22,7 @@ Public Sub RunInWorkbook(ByVal macroCall As String)
     calculationMode = Application.Calculation
     eventsWereOn = Application.EnableEvents
     Application.StatusBar = "Planner: Starting"
-    On Error Resume Next
-    RunPython "from xlplanner.excel import macros; macros." & macroCall
-    If Err.Number <> 0 Then
-        MsgBox "Python could not be started: " & Err.Description & vbNewLine & _
-            "In a terminal, run: xlplanner doctor", vbExclamation, "Planner"
-    End If
+    StartPython "from xlplanner.excel import macros; macros." & macroCall
 #If Mac Then
     ' There Python is still running, and tidies up itself.
 #Else
@@ -54,6 +49,16 @@ Failed:
     CallWorksheetFunction = "#XLP! Python did not answer; press Ctrl+Alt+F9, then try Self-test"
 #End If
 End Function
+
+Private Sub StartPython(ByVal statement As String)
+    On Error GoTo Failed
+    RunPython statement
+    Exit Sub
+Failed:
+    Application.StatusBar = False
+    MsgBox "Python could not be started: " & Err.Description & vbNewLine & _
+        "In a terminal, run: xlplanner doctor", vbExclamation, "Planner"
+End Sub
 
 Private Function Obstacle() As String
     Dim sheet As Worksheet

@@ -31,6 +31,14 @@ Public Sub PlannerUsePlan(control As IRibbonControl)
     RunInWorkbook "use_plan()"
 End Sub
 
+Public Sub PlannerFit(control As IRibbonControl)
+    RunInWorkbook "fit()"
+End Sub
+
+Public Sub PlannerSimulate(control As IRibbonControl)
+    RunInWorkbook "simulate()"
+End Sub
+
 Public Sub PlannerHelp(control As IRibbonControl)
     RunInNewWorkbook "show_help()"
 End Sub

@@ -32,6 +32,14 @@
                   onAction="PlannerUsePlan" screentip="Take one of the trade-offs"
                   supertip="Writes the full result of the plan in the selected row, or else of the one on the Chosen plan sheet, without solving again."/>
         </group>
+        <group id="xlpFailures" label="Failures">
+          <button id="xlpFit" label="Fit" size="large" imageMso="ChartTrendline"
+                  onAction="PlannerFit" screentip="Learn from a failure history"
+                  supertip="Works out each component's shape and life from the work orders on the History sheet."/>
+          <button id="xlpSimulate" label="Simulate" size="large" imageMso="ChartTypeColumnInsertGallery"
+                  onAction="PlannerSimulate" screentip="See how sure the plan is"
+                  supertip="Plays the components plan many times, for the range of its cost and downtime and the spares to hold."/>
+        </group>
         <group id="xlpSupport" label="Help">
           <button id="xlpHelp" label="Help" size="large" imageMso="Help"
                   onAction="PlannerHelp" screentip="How to use the planner"

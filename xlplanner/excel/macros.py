@@ -19,13 +19,17 @@ from xlplanner import api, templates
 from xlplanner.errors import InputError
 from xlplanner.excel.messages import explain, shortened
 from xlplanner.excel.reading import cells_in, selection_in
-from xlplanner.excel.writing import fill_new, go_to, require_room, show
+from xlplanner.excel.writing import add_input_sheets, fill_new, go_to, require_room, show
+from xlplanner.fitting import Fit
 from xlplanner.problem import Problem
-from xlplanner.report.stored import chosen_number, edited_schedule
+from xlplanner.report.stored import chosen_number, edited_schedule, page_name
 from xlplanner.reporting import report_on
 from xlplanner.result import Front, Result
+from xlplanner.simulation import Simulation
 from xlplanner.solving.search import Progress
 from xlplanner.tables.cells import Book
+from xlplanner.tables.locate import find_region
+from xlplanner.tables.settings import SETTINGS
 from xlplanner.tables.words import counted
 
 _TITLE = "Planner"
@@ -98,6 +102,25 @@ def use_plan(book: Any) -> None:
 
 
 @_macro
+def fit(book: Any) -> None:
+    """A bare export also gains the sheets that it needs to be planned."""
+    require_room(book)
+    cells = cells_in(book)
+    found = api.fit(cells)
+    needed = (SETTINGS, found.problem.planner.tables[0].name)
+    if absent := [name for name in needed if find_region(cells, name) is None]:
+        add_input_sheets(book, found.problem, absent)
+    _deliver(book, found)
+
+
+@_macro
+def simulate(book: Any) -> None:
+    problem = _problem(book)
+    on_show = edited_schedule(_active_sheet(book, problem))
+    _deliver(book, api.simulate(problem, on_show, on_progress=_progress(book)))
+
+
+@_macro
 def pin(book: Any) -> str:
     from xlplanner.excel.pinning import PINNED, pin_selection
 
@@ -126,7 +149,7 @@ def _problem(book: Any) -> Problem:
     return api.read(cells_in(book))
 
 
-def _deliver(book: Any, result: Result | Front) -> None:
+def _deliver(book: Any, result: Result | Front | Fit | Simulation) -> None:
     _status(book, "Writing the results")
     show(book, report_on(result).pages)
 
@@ -137,12 +160,13 @@ def _active_sheet(book: Any, problem: Problem) -> Book:
 
 
 def _selected_plan(book: Any, active: Book) -> int | None:
-    """The number in the selected row, if that is in a list of plans."""
-    labels = {line.number: line.at(0) for sheet in active.sheets for line in sheet.lines}
-    row = next((area.top for area in selection_in(book)), 0)
-    heads = [label for number, label in labels.items() if number < row and isinstance(label, str)]
-    number = labels.get(row)
-    return int(number) if heads[-1:] == ["Plan"] and isinstance(number, float) else None
+    """The number in the selected row, if that is in a list of the latest trade-offs."""
+    listings = [
+        sheet for sheet in active.sheets if page_name(sheet.name) in ("Trade-offs", "Plans")
+    ]
+    labels = {line.number: line.at(0) for sheet in listings for line in sheet.lines}
+    number = next((labels.get(area.top) for area in selection_in(book)), None)
+    return int(number) if isinstance(number, float) else None
 
 
 def _progress(book: Any) -> Callable[[Progress], None]:

@@ -11,11 +11,9 @@ from xlplanner import api
 from xlplanner.errors import Fault, InputError
 from xlplanner.excel import native
 from xlplanner.excel.reading import address_of, cells_in, selection_in
-from xlplanner.excel.writing import add_sheets, go_to
+from xlplanner.excel.writing import add_input_sheets, go_to
 from xlplanner.planner import MY_PLAN, START_DATE, timeline_of
 from xlplanner.problem import Problem
-from xlplanner.report.workbook import workbook_bytes
-from xlplanner.reporting import input_sheets_of
 from xlplanner.tables.cells import Area, Cell, Line, Sheet, address
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import Unreadable
@@ -29,12 +27,13 @@ from xlplanner.timeline import Timeline
 
 PINNED = "Pinned"
 
+_Period: TypeAlias = int | datetime | str
 _Writes: TypeAlias = dict[tuple[int, int], Cell]  # by row and column
 
 
 class Pin(NamedTuple):
     name: str
-    period: int | datetime | str
+    period: _Period
     action: Cell
 
 
@@ -47,12 +46,13 @@ def pin_selection(book: Any) -> int:
             f"To try a plan of your own, type it in {MY_PLAN} and press Evaluate."
         )
     active = book.sheets.active.name
-    sheets = [sheet for sheet in problem.book.sheets if sheet.name == active]
+    is_own_plan = active == problem.inputs[MY_PLAN].sheet
+    sheets = [s for s in problem.book.sheets if s.name == active and (s.is_result or is_own_plan)]
     pins = [pin for sheet in sheets for pin in _selected(problem, sheet, selection_in(book))]
     if not pins:
         raise InputError("Select the cells of the schedule that you want to keep, then try again.")
     if not problem.inputs[PINNED].sheet:
-        add_sheets(book, workbook_bytes([], input_sheets_of(problem)), only=PINNED)
+        add_input_sheets(book, problem, [PINNED])
         go_to(book, active)
         problem = api.read(cells_in(book))
     _write(book, problem, pins)
@@ -60,19 +60,28 @@ def pin_selection(book: Any) -> int:
 
 
 def _selected(problem: Problem, sheet: Sheet, areas: Sequence[Area]) -> Iterator[Pin]:
-    table = problem.inputs[PINNED].table
-    assert table.per_period is not None
-    key = table.columns[0]
+    key = problem.inputs[PINNED].table.columns[0]
     known = {name_key(name): name for name in problem.inputs[key.refers_to].names}
     for header, place, line in _matrix_lines(sheet, key):
         spans = [area for area in areas if area.top <= line.number <= area.bottom]
-        name = known.get(name_key(str(_read(key, line.at(place)))))
-        for column in range(place + 1, len(header.cells)) if spans and name else ():
-            if any(area.left <= column <= area.right for area in spans):
-                period = _period(problem, header.at(column))
-                action = _read(table.per_period, line.at(column) or "-")
-                if name and period is not None and action is not None:
-                    yield Pin(name, period, table.per_period.kind.to_cell(action))
+        if spans and (name := known.get(name_key(str(_read(key, line.at(place)))))):
+            for column, action in _actions(problem, header, line, sheet.is_result).items():
+                if any(area.left <= column <= area.right for area in spans):
+                    yield Pin(name, _numbered(problem, _heading(header.at(column))), action)
+
+
+def _actions(problem: Problem, header: Line, line: Line, is_result: bool) -> dict[int, Cell]:
+    """A line's actions by column; none if it holds something else, such as a product's lots."""
+    action = problem.inputs[PINNED].table.per_period
+    assert action is not None
+    details = Headings(problem.inputs[MY_PLAN].table.columns[1:])
+    if any(details.match(title) and line.at(n) for n, title in enumerate(header.cells)):
+        return {}
+    cells = {n: line.at(n) for n, title in enumerate(header.cells) if _heading(title)}
+    if is_result and not any(cells.values()):
+        return {}
+    read = {n: _read(action, "-" if cell is None else cell) for n, cell in cells.items()}
+    return {} if None in read.values() else {n: action.kind.to_cell(a) for n, a in read.items()}
 
 
 def _matrix_lines(sheet: Sheet, key: Column) -> Iterator[tuple[Line, int, Line]]:
@@ -83,7 +92,7 @@ def _matrix_lines(sheet: Sheet, key: Column) -> Iterator[tuple[Line, int, Line]]
             header = None
         previous = line.number
         places = [n for n, cell in enumerate(line.cells[:5]) if headings.match(cell)]
-        if places and any(_heading(cell) is not None for cell in line.cells[places[0] + 1 :][:5]):
+        if places and any(map(_heading, line.cells[places[0] + 1 :][:5])):
             header, place = line, places[0]
         elif header is not None:
             yield header, place, line
@@ -95,18 +104,14 @@ def _read(column: Column, cell: Cell) -> Any:
     return None
 
 
-def _heading(cell: Cell) -> int | datetime | str | None:
+def _heading(cell: Cell) -> _Period:
+    """0 if the cell names no period."""
     with suppress(Unreadable):
-        return read_heading(cell, Habits([cell]))
-    return None
+        return read_heading(cell, Habits([cell])) or 0
+    return 0
 
 
-def _period(problem: Problem, heading: Cell) -> int | datetime | str | None:
-    value = _heading(heading)
-    return None if value is None else _numbered(problem, value)
-
-
-def _numbered(problem: Problem, heading: int | datetime | str) -> int | datetime | str:
+def _numbered(problem: Problem, heading: _Period) -> _Period:
     """A period's number, so that a column headed by its date is the same column."""
     settings, periods = problem.inputs.settings, problem.planner.periods
     timeline = timeline_of(settings) if START_DATE.name in settings.declared else Timeline()

@@ -28,8 +28,9 @@ def sheet_names(book: Any) -> list[str]:
     return [sheet.name for sheet in book.sheets]
 
 
-def is_result(sheet: Any) -> bool:
-    return any(name.name.rpartition("!")[2] == RESULT_MARK for name in sheet.names)
+def marks_on(sheet: Any) -> set[str]:
+    """Its sheet-level names, which Excel gives with the sheet's name in front."""
+    return {name.name.rpartition("!")[2] for name in sheet.names}
 
 
 def cells_in(book: Any) -> Book:
@@ -37,7 +38,7 @@ def cells_in(book: Any) -> Book:
 
 
 def _sheet(sheet: Any) -> Sheet:
-    ours = is_result(sheet)
+    ours = RESULT_MARK in marks_on(sheet)
     tables = {table.name: area_at(table.range.address) for table in sheet.tables}
     return Sheet(sheet.name, partial(_lines, sheet, clocks=not ours), tables, is_result=ours)
 
@@ -106,6 +107,7 @@ def _shown_as_clock(sheet: Any, numbers: list[_Number], splits: int) -> list[_Nu
     """Excel hands over 4:30 as 0.1875, and only its format tells the two apart.
 
     A block whose cells differ has no format, so it is halved: by columns first, then by rows.
+    After `splits` halvings that goes on only where a sample proves to be a time.
     """
     if not numbers:
         return []
@@ -113,7 +115,10 @@ def _shown_as_clock(sheet: Any, numbers: list[_Number], splits: int) -> list[_Nu
     shared = sheet.range(address_of(Area(min(rows), left, max(rows), right))).number_format
     if shared is not None:
         return numbers if _CLOCK_FORMAT.search(shared) else []
-    if not splits or (left == right and all(value.is_integer() for _, _, value in numbers)):
+    fractions = [number for number in numbers if not number[2].is_integer()]
+    if left == right and not fractions:
+        return []
+    if splits <= 0 and not _shown_as_clock(sheet, fractions[:1], splits):
         return []
     middle = bisect_left(numbers, ((left + right + 1) // 2,)) if left < right else len(rows) // 2
     halves = numbers[:middle], numbers[middle:]

@@ -10,9 +10,13 @@ from typing import Any
 
 from xlplanner.errors import InputError
 from xlplanner.excel import native
-from xlplanner.excel.reading import is_result, sheet_names
+from xlplanner.excel.reading import marks_on, sheet_names
+from xlplanner.problem import Problem
 from xlplanner.report.blocks import Page
+from xlplanner.report.stored import STAND_IN, page_mark, page_name
 from xlplanner.report.workbook import workbook_bytes
+from xlplanner.reporting import input_sheets_of
+from xlplanner.tables.cells import RESULT_MARK
 
 _QUIET = {
     "screen_updating": False,
@@ -37,28 +41,29 @@ def require_room(book: Any) -> None:
 
 
 def show(book: Any, pages: Sequence[Page]) -> None:
-    """Replace our earlier sheets of these names, all or none, and go to the first."""
+    """Replace the earlier report of this kind, all of it or none, and go to the first page."""
+    marks = {name: marks_on(book.sheets[name]) for name in sheet_names(book)}
+    ours = [name for name in marks if RESULT_MARK in marks[name]]
+    # A sheet that the user has renamed or copied no longer fits its mark, and so is kept.
+    earlier = [n for n in ours if page_mark(pages[0].name, page_name(n)) in marks[n]]
     with _quiet(book.app), _opened(book.app, workbook_bytes(pages)) as source:
-        before = sheet_names(book)
-        ours = [name for name in before if is_result(book.sheets[name])]
         with ExitStack() as undo:
-            undo.callback(_delete_new_results, book, before)
-            placed = [_place(source.sheets[page.name], book, ours, undo) for page in pages]
+            placed = dict(_place(source.sheets[page.name], book, ours, undo) for page in pages)
             undo.pop_all()
-        for _, retired in placed:
-            if retired:
-                book.sheets[retired].delete()
-    go_to(book, placed[0][0])
+        for name in (*filter(None, placed.values()), *(n for n in earlier if n not in placed)):
+            book.sheets[name].delete()
+    go_to(book, next(iter(placed)))
 
 
 def _place(page: Any, book: Any, ours: list[str], undo: ExitStack) -> tuple[str, str | None]:
     """Copy one sheet in. Returns its name, and what the sheet that it replaces is now called."""
     name = page.name
     # The later names are for when the user has a sheet of their own with the first.
-    names = [name, f"{name[:19]} (planner)", *(f"{name[:19]} (planner {n})" for n in range(2, 10))]
+    names = [name, *(f"{name[:19]}{STAND_IN}{number})" for number in ("", " 2", " 3", " 4"))]
     taken = sheet_names(book)
     old = next((name for name in names if name in ours), None)
     copy = page.copy(after=book.sheets[old or taken[-1]]).name
+    undo.callback(lambda: book.sheets[copy].delete())
     if old is None:
         free = name if copy == name else _first_free(names[1:], taken) or copy
         _rename(book, copy, free, undo)
@@ -84,20 +89,17 @@ def _rename(book: Any, name: str, new_name: str, undo: ExitStack) -> None:
         undo.callback(rename, new_name, name)
 
 
-def _delete_new_results(book: Any, before: Sequence[str]) -> None:
-    """Nothing is deleted unless every earlier sheet has its name back: one might be among them."""
-    now = sheet_names(book)
-    for name in now if set(before) <= set(now) else ():
-        if name not in before and is_result(book.sheets[name]):
-            book.sheets[name].delete()
-
-
-def add_sheets(book: Any, workbook: bytes, only: str | None = None) -> None:
-    """Copy a workbook's sheets, or only one of them, to the end of the open one."""
+def _add_sheets(book: Any, workbook: bytes, only: Sequence[str] = ()) -> None:
+    """Copy a workbook's sheets, or only some of them, to the end of the open one."""
     require_room(book)
     with _quiet(book.app), _opened(book.app, workbook) as source:
-        for name in [only] if only else sheet_names(source):
+        for name in only or sheet_names(source):
             source.sheets[name].copy(after=book.sheets[sheet_names(book)[-1]])
+
+
+def add_input_sheets(book: Any, problem: Problem, names: Sequence[str]) -> None:
+    """Give the workbook tables that it lacks, laid out as in a template."""
+    _add_sheets(book, workbook_bytes([], input_sheets_of(problem)), names)
 
 
 def fill_new(book: Any, workbook: bytes) -> None:
@@ -105,7 +107,7 @@ def fill_new(book: Any, workbook: bytes) -> None:
     blank, *others = sheet_names(book)
     if others or native.holds_anything(book.sheets[blank], book.sheets[blank].used_range.address):
         raise InputError("This needs a blank workbook; press the button on the Planner tab.")
-    add_sheets(book, workbook)
+    _add_sheets(book, workbook)
     book.sheets[blank].delete()
     go_to(book, sheet_names(book)[0])
 

@@ -78,6 +78,7 @@ class Matrix:
     totals: Sequence[Strip] = ()
     legend: Mapping[str, str] = field(default_factory=dict)  # what r, m and - stand for
     heat_map: bool = False  # shade the numbers, darkest for the highest
+    span: int = 1  # the columns that share an over-heading, such as the shifts of a day
 
 
 @dataclass(frozen=True)

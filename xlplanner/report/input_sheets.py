@@ -171,7 +171,9 @@ def _look(formats: Formats, kind: Kind | None, value: Cell = None, *looks: Look)
         return formats(WRAPPED, {"num_format": "@"}, *looks)
     if isinstance(kind, Date) or isinstance(value, date):
         return formats(*looks, style="moment" if _has_clock(value) else "date")
-    return formats(WRAPPED if isinstance(value, str) else {}, *looks)
+    if isinstance(value, str):
+        return formats(WRAPPED, {"align": "right"} if isinstance(kind, Number) else {}, *looks)
+    return formats(*looks)
 
 
 def _guide(canvas: Canvas, place: int, column: Column, last_row: int, with_tip: bool) -> None:

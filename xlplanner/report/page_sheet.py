@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from xlplanner.report import styles
 from xlplanner.report.blocks import (
@@ -41,6 +41,8 @@ from xlplanner.report.styles import formatted
 _LEAST_WIDTH = {False: 96, True: 135}  # of a portrait and of a landscape page, in characters
 _PAGE_SHAPE = {False: 1.38, True: 0.62}  # printable height over width, with a margin for error
 _ROW_PIXELS = 20
+_SPAN_END: Look = {"right": 2, "right_color": styles.NAVY}
+_SPANNING: Look = {**HEADING, **TOTAL, **_SPAN_END}
 
 
 def write_page(formats: Formats, page: Page) -> Canvas:
@@ -89,8 +91,10 @@ def matrix_widths(matrix: Matrix) -> list[float]:
 def write_matrix_header(canvas: Canvas, row: int, matrix: Matrix) -> int:
     """Returns the first row under the header."""
     if matrix.over_headings:
-        for column, value in enumerate(matrix.over_headings, start=1):
-            canvas.put_wrapped(row, column, value, canvas.look(QUIET, WRAPPED, CENTRED))
+        look = canvas.look(QUIET if matrix.span == 1 else _SPANNING, WRAPPED, CENTRED)
+        for first in range(0, len(matrix.over_headings), matrix.span):
+            value = matrix.over_headings[first]
+            canvas.put_wrapped(row, first + 1, value, look, first + matrix.span)
         row += 1
     canvas.put_wrapped(row, 0, matrix.corner, canvas.look(HEADER))
     for column, value in enumerate(matrix.headings, start=1):
@@ -98,16 +102,19 @@ def write_matrix_header(canvas: Canvas, row: int, matrix: Matrix) -> int:
     return row + 1
 
 
-def write_strip(canvas: Canvas, row: int, strip: Strip, *looks: Look) -> None:
+def write_strip(canvas: Canvas, row: int, strip: Strip, *looks: Look, span: int = 1) -> None:
     canvas.put_wrapped(row, 0, strip.label, canvas.look(RULED, WRAPPED, *looks))
     cell_looks = {
-        action: canvas.look(WRAPPED, BOXED, *looks, canvas.action_look(action), style=strip.style)
+        (action, ends): canvas.look(
+            WRAPPED, BOXED, *looks, canvas.action_look(action), rule, style=strip.style
+        )
         for action in {*strip.actions, "-"}
+        for ends, rule in ((False, {}), (True, _SPAN_END if span > 1 else {}))
     }
     actions = strip.actions.ljust(len(strip.values), "-")
     for column, (value, action) in enumerate(zip(strip.values, actions, strict=True), start=1):
         write = canvas.put_wrapped if isinstance(value, str) and len(value) > 1 else canvas.put
-        write(row, column, value, cell_looks[action])
+        write(row, column, value, cell_looks[action, column % span == 0])
 
 
 class _PageWriter:
@@ -190,14 +197,15 @@ class _PageWriter:
             self.row += 1
 
     def _matrix(self, block: Matrix) -> None:
-        canvas = self.canvas
+        canvas, first_row = self.canvas, self.row
         self._heading(block.title)
         if block.legend:
             canvas.legend(self.row, block.legend, self.last)
             self.row += 1
         header, top = self.row, write_matrix_header(canvas, self.row, block)
         for row, strip in enumerate((*block.rows, *block.totals), start=top):
-            write_strip(canvas, row, strip, TOTAL if row >= top + len(block.rows) else {})
+            look = TOTAL if row >= top + len(block.rows) else {}
+            write_strip(canvas, row, strip, look, span=block.span)
         self.row = top + len(block.rows) + len(block.totals)
         if block.rows and block.headings:
             body = (top, 1, top + len(block.rows) - 1, len(block.headings))
@@ -207,6 +215,16 @@ class _PageWriter:
             else:
                 canvas.colour_actions(*body)
         self._keep_in_view(block, header, top - 1, columns=1)
+        if any(
+            isinstance(b, Matrix) for b in takewhile(lambda b: b is not block, self.page.blocks)
+        ):
+            self._keep_on_one_page(first_row, self.row)
+
+    def _keep_on_one_page(self, first: int, end: int) -> None:
+        """Rows that would straddle two printed pages start the next one."""
+        page_pixels = self.pixels * _PAGE_SHAPE[self.page.landscape]
+        if self.canvas.pixels_between(self.page_breaks[-1], end) > page_pixels:
+            self.page_breaks.append(first)
 
     def _keep_in_view(self, block: Block, first: int, last: int, columns: int) -> None:
         """Repeat the header of a page's only table in print, and freeze it if near the top."""
@@ -221,10 +239,7 @@ class _PageWriter:
     def _chart(self, block: Chart) -> None:
         rows = block.height // _ROW_PIXELS + 1
         self.row += 1
-        # A chart that would straddle two printed pages starts the next one.
-        page_pixels = self.pixels * _PAGE_SHAPE[self.page.landscape]
-        if self.canvas.pixels_between(self.page_breaks[-1], self.row + rows) > page_pixels:
-            self.page_breaks.append(self.row)
+        self._keep_on_one_page(self.row, self.row + rows)
         self.charts.insert(block, self.row, min(self.pixels - 10, 1400))
         self.row += rows
 

@@ -10,6 +10,12 @@ from xlplanner.tables.cells import Book, Line, Sheet
 LIVE_HINT = "Change any cell to r, m or -. The figures on this sheet follow; other sheets do not."
 CHOICE_LABEL = "Plan number"
 STORE_LABEL = "Stored plan"
+STAND_IN = " (planner"  # follows a page's name on its sheet, if the user has a sheet of that name
+_HOLDERS = ("Schedule", "Chosen plan")
+
+
+def page_name(sheet: str) -> str:
+    return sheet.partition(STAND_IN)[0]
 
 
 def page_mark(first_page: str, page: str) -> str:
@@ -56,7 +62,8 @@ def stored_plan(book: Book, number: int) -> Sheet:
 
 def _find(book: Book, label: str) -> tuple[Sheet, int] | None:
     """The result sheet with `label` in its first column, and the index of that line."""
-    for sheet in book.sheets:
+    # A sheet that the user renamed, to keep it, gives way to the latest.
+    for sheet in sorted(book.sheets, key=lambda sheet: page_name(sheet.name) not in _HOLDERS):
         for index, line in enumerate(sheet.lines if sheet.is_result else ()):
             if line.at(0) == label:
                 return sheet, index

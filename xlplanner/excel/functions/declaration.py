@@ -36,13 +36,14 @@ class Argument:
     def take(self, given: Any) -> Any:
         """What the function gets for a range, an array or a value; None for a blank."""
         cells = Cells.of(given, self.name)
-        if cells.is_blank:
-            if self.optional:
-                return None
+        is_single = len(cells.rows) == len(cells.rows[0]) == 1
+        if cells.is_blank and self.optional:
+            return None
+        if cells.is_blank and is_single:
             raise cells.refusal(f"{self.name} is blank. {self.help}")
         if self.is_range:
             return cells
-        if len(cells.rows) > 1 or len(cells.rows[0]) > 1:
+        if not is_single:
             raise cells.refusal(f"{self.name} is several cells; give one value")
         value = cells.rows[0][0]
         if self.kind is None:
