@@ -16,7 +16,8 @@ from xlplanner.solving.search import Search, relative_gap
 
 _HOT, _COLD = 0.015, 0.0005  # as shares of the value of a typical run
 _MOVES_PER_LOOK = 25
-_PRICE_STEP = 1.02
+_PRICE_PACE = 15  # the price of the limit can grow by e to this power in one cooling
+KAPPA = 1
 _TIE_BREAK = 1e-7
 
 
@@ -88,7 +89,7 @@ class Annealer:
             for _ in range(_MOVES_PER_LOOK):
                 self._attempt(self._propose(), temperature)
             done += _MOVES_PER_LOOK
-            self._steer()
+            self._steer(min(1 + _PRICE_PACE * max(_MOVES_PER_LOOK / moves, 1e-3), 1.5))
             if bound is not None and self.sound and search.elapsed() > next_report:
                 search.report("Improving the roster", self._goal.of(self.best), bound)
                 next_report += 0.5
@@ -98,8 +99,8 @@ class Annealer:
             return False
         return relative_gap(self._goal.of(self.best), bound) <= max(search.gap, SLACK)
 
-    def _steer(self) -> None:
-        step = _PRICE_STEP if self.sound else _PRICE_STEP**5
+    def _steer(self, step: float) -> None:
+        step **= 1 if self.sound else 5
         price = self._limit_price * (step if self._standing()[1] else 1 / step)
         self._limit_price = min(max(price, self._price_range[0]), self._price_range[1])
 
@@ -113,6 +114,7 @@ class Annealer:
         draft, failure_price = self._draft, self._goal.failure_weight + self._limit_price
         penalty = with_shortage * (self._unit_short[0] + failure_price * self._unit_short[1])
         value = self._cost_weight * draft.cost + failure_price * draft.failures
+        value += KAPPA * self._limit_price * max(0.0, draft.failures - self._goal.max_failures)
         return value + penalty * sum(draft.short)
 
     def _top_up(self) -> None:

@@ -81,9 +81,9 @@ SETTINGS = (
     ),
     Column(
         "Method",
-        Choice(("auto", "exact", "genetic"), {"NSGA-II": "genetic", "NSGA2": "genetic"}),
-        "auto suits the method to the size. exact always hands the whole model to the solver. "
-        "genetic runs NSGA-II, which proves nothing.",
+        Choice(("auto", "genetic"), {"exact": "auto", "NSGA-II": "genetic"}),
+        "auto proves the best plan of a small shop, and gives a bound for a large one. genetic "
+        "runs NSGA-II, which proves nothing.",
         default="auto",
     ),
     Column(

@@ -13,7 +13,7 @@ GEAR_SHOP = Example(
         "Shift hours": 8,
         "Period": "day",
         "Objective": "cost",
-        "Min reliability": 0.85,
+        "Min reliability": 0.88,
     },
     {
         "Workers": [

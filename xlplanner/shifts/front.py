@@ -6,15 +6,19 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
 from xlplanner.shifts import genetic
 from xlplanner.shifts.goal import Goal, Outline
-from xlplanner.shifts.optimiser import SMALL, Attempt, Optimiser
+from xlplanner.shifts.network import Network
+from xlplanner.shifts.optimiser import Attempt, Optimiser
 from xlplanner.shifts.problem import Roster, ShiftsProblem
 from xlplanner.shifts.solve import sound_attempt
 from xlplanner.solving.search import Search, Solution
+
+_Front: TypeAlias = tuple[list[Solution[Roster]], bool]  # the plans, and whether none is missing
 
 _BANDS = 6  # searched in turn, so that a front cut short by the clock still spans its range
 _STEP = 1e-5  # of expected failures: the least gain that counts as another plan
@@ -25,7 +29,29 @@ _SWEEP = 15  # plans of a large shop
 def front(problem: ShiftsProblem, search: Search) -> list[Solution[Roster]]:
     if problem.method == "genetic":
         return [Solution(o.roster, o.cost) for o in genetic.breed(problem, search)]
-    optimiser = Optimiser(problem)
+    optimiser = Optimiser(problem, search.solver)
+    if network := optimiser.network(search):
+        sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search)
+        found, complete = _listed(network, problem, search)
+    else:
+        found, complete = _searched(optimiser, search)
+    note = "This is a sample of the trade-offs: other plans may lie between those shown."
+    return found if complete else [replace(solution, notes=(note,)) for solution in found]
+
+
+def _listed(network: Network, problem: ShiftsProblem, search: Search) -> _Front:
+    found = []
+    for outline in network.trade_offs(problem.max_failures):
+        found.append(Solution(outline.roster, outline.cost, proven=True))
+        search.report(f"Trade-offs: {len(found)} plans")
+        if search.over():
+            safest = next(network.trade_offs(network.fewest_failures))
+            return [*found, Solution(safest.roster, safest.cost, proven=True)], False
+    return found, True
+
+
+def _searched(optimiser: Optimiser, search: Search) -> _Front:
+    problem = optimiser.problem
     cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.2)
     safe = optimiser.minimise(
         Goal(0, 1, problem.max_failures),
@@ -34,18 +60,12 @@ def front(problem: ShiftsProblem, search: Search) -> list[Solution[Roster]]:
         "Finding the fewest failures",
     )
     found = [Solution(end.best.roster, end.best.cost) for end in (cheap, safe)]
-    if optimiser.size > SMALL and problem.method != "exact":
-        sweep = _sweep(optimiser, cheap.best, safe.best, search)
-        found += (Solution(outline.roster, outline.cost) for outline in sweep)
-        complete = False
-    else:
+    if optimiser.is_small or search.solver != "auto":
         steps = list(_epsilon_steps(optimiser, cheap.best, safe.best, search))
         found += (Solution(a.best.roster, a.best.cost, proven=a.proven) for a in steps)
-        complete = not search.over() and all(a.proven for a in (safe, *steps))
-    if complete:
-        return found
-    note = "This is a sample of the trade-offs: other plans may lie between those shown."
-    return [replace(solution, notes=(note,)) for solution in found]
+        return found, not search.over() and all(a.proven for a in (safe, *steps))
+    sweep = _sweep(optimiser, cheap.best, safe.best, search)
+    return [*found, *(Solution(outline.roster, outline.cost) for outline in sweep)], False
 
 
 def _epsilon_steps(
@@ -63,7 +83,7 @@ def _epsilon_steps(
         goal = Goal(1, tie_break, high + 1e-9 * high)
         start = min((o for o in known if o.failures <= goal.max_failures), key=goal.of)
         brief = replace(search.within(search.time_limit / _BANDS), on_progress=None)
-        attempt = optimiser.solve(goal, brief, Attempt(start, sound=True), None)
+        attempt = optimiser.solve(goal, brief, Attempt(start, sound=True))
         yield attempt
         known.append(attempt.best)
         search.report(f"Trade-offs: {len(set(known))} plans")

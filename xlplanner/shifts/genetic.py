@@ -32,7 +32,7 @@ def breed(problem: ShiftsProblem, search: Search) -> list[Outline]:
     outlines = list(dict.fromkeys(decoder.draft(genes).outline() for genes in last))
     if sound := [o for o in outlines if not o.short and o.failures <= problem.max_failures]:
         return sound
-    optimiser = Optimiser(problem)
+    optimiser = Optimiser(problem, search.solver)
     attempt = optimiser.minimise(Goal(1, 0, problem.max_failures), search, outlines[0].roster)
     if attempt.sound:
         raise InfeasibleError("NSGA-II bred no plan, though one exists; set Method to auto.", False)

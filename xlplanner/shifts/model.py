@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
-from xlplanner.shifts.colouring import alike, deal
+from xlplanner.shifts.colouring import alike, dealt_out
 from xlplanner.shifts.goal import Goal
 from xlplanner.shifts.problem import Maintenance, Roster, Run, ShiftsProblem, Skill
 from xlplanner.solving.milp import Expression, Model, Result, Variable, total, weighted
@@ -17,8 +17,7 @@ from xlplanner.solving.search import Search
 
 _Terms: TypeAlias = list[tuple[Variable, float]]
 
-_LONGEST_WINDOW = 1  # periods whose demand one rounding cut spans
-_CUTS_PER_WINDOW = 4
+_ROUNDING_CUTS = 4  # for each part and period
 
 
 class _Turn(NamedTuple):
@@ -67,7 +66,7 @@ class RosterModel:
         self.milp.require(self._zoom * failures <= self._max_failures)
 
     def solve(
-        self, goal: Goal, search: Search, start: Roster | None = None, stage: str | None = None
+        self, goal: Goal, search: Search, start: Roster | None, stage: str | None, nodes: int | None
     ) -> Result:
         self.milp.minimise(goal.cost_weight * self._cost + goal.failure_weight * self._failures)
         limit = self._zoom * goal.max_failures
@@ -75,6 +74,7 @@ class RosterModel:
             search,
             start=self._values(start) if start else None,
             fixed={self._max_failures: limit} if math.isfinite(limit) else {},
+            nodes=nodes,
             cuts=False,
             stage=stage,
         )
@@ -93,27 +93,18 @@ class RosterModel:
         return self.milp
 
     def roster(self, result: Result) -> Roster:
-        made = defaultdict(list)
+        runs = []
         for batch in self._batches:
+            period, band, worker, machine, rank = batch.turn
             if quantity := round(result[batch.quantity]):
-                made[batch.turn].append((batch.skill.part, quantity))
-        by_band = defaultdict(list)
-        for turn in made:
-            by_band[turn.period, turn.band].append(turn)
-        for (period, band, machine), count in self._stops.items():
-            for rank in range(round(result[count])):
-                # Each maintenance has a fitter of its own, who clashes with nobody.
-                fitter = -1 - len(by_band[period, band])
-                by_band[period, band].append(_Turn(period, band, fitter, machine, rank))
-        runs, maintenances = [], []
-        for (period, band), turns in by_band.items():
-            turns.sort(key=lambda turn: turn.worker >= 0)
-            shifts = deal([(turn.worker, turn.machine) for turn in turns], self._bands[band])
-            for turn, shift in zip(turns, shifts, strict=True):
-                if turn.worker < 0:
-                    maintenances.append(Maintenance(period, shift, turn.machine))
-                runs += [Run(period, shift, turn.machine, turn.worker, *lot) for lot in made[turn]]
-        return Roster(tuple(sorted(runs)), tuple(sorted(maintenances)))
+                shift = self._bands[band][rank]
+                runs.append(Run(period, shift, machine, worker, batch.skill.part, quantity))
+        stops = (
+            Maintenance(period, shift, machine)
+            for (period, band, machine), count in self._stops.items()
+            for shift in self._bands[band][: round(result[count])]
+        )
+        return dealt_out(runs, stops, self._bands)
 
     def _add_turns(self) -> None:
         problem = self.problem
@@ -233,24 +224,16 @@ class RosterModel:
         self, needs: tuple[int, ...], batches: list[list[_Batch]], ahead: list[Expression]
     ) -> None:
         """Cuts that stop the relaxation from paying for a fraction of a run."""
-        for first, need in enumerate(needs):
-            for batch in batches[first]:
+        for period, need in enumerate(needs):
+            for batch in batches[period]:
                 if batch.most > need:
-                    self.milp.require(batch.quantity <= need * batch.used + ahead[first + 1])
-            for last in range(first, min(first + _LONGEST_WINDOW, len(needs))):
-                window = [
-                    (batch.used, min(batch.most, sum(needs[period : last + 1])))
-                    for period in range(first, last + 1)
-                    for batch in batches[period]
-                ]
-                due = sum(needs[first : last + 1])
-                for size in sorted({most for _, most in window if most})[-_CUTS_PER_WINDOW:]:
-                    # Mixed-integer rounding, with runs of this size as the unit.
-                    odd = (due - 1) % size + 1
-                    cover = (
-                        (y, odd * (most // size) + min(odd, most % size)) for y, most in window
-                    )
-                    self.milp.require(ahead[first] + weighted(cover) >= odd * math.ceil(due / size))
+                    self.milp.require(batch.quantity <= need * batch.used + ahead[period + 1])
+            sizes = [(batch.used, min(batch.most, need)) for batch in batches[period]]
+            for size in sorted({most for _, most in sizes if most})[-_ROUNDING_CUTS:]:
+                # Mixed-integer rounding, with runs of this size as the unit.
+                odd = (need - 1) % size + 1
+                cover = ((y, odd * (most // size) + min(odd, most % size)) for y, most in sizes)
+                self.milp.require(ahead[period] + weighted(cover) >= odd * math.ceil(need / size))
 
     def _spending(self) -> Iterator[tuple[Variable, float]]:
         factors = [self.problem.shifts[shifts[0]].cost_factor for shifts in self._bands]

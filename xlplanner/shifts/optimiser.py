@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,13 +12,16 @@ from xlplanner.shifts.bound import lower_bound
 from xlplanner.shifts.draft import outline_of
 from xlplanner.shifts.goal import Goal, Outline
 from xlplanner.shifts.model import RosterModel
+from xlplanner.shifts.network import Network
+from xlplanner.shifts.period_plans import TooLarge
 from xlplanner.shifts.problem import Roster, ShiftsProblem
 from xlplanner.solving.search import Search, relative_gap
 
-# Sizes are skills times shifts in the plan.
-SMALL = 300  # the solver needs no help
-MEDIUM = 2500  # the solver may still close the gap
-_FIRST_MOVES, _MOVES = 10, 1500  # for each lot
+# A shop's size is its skills times the shifts in the plan.
+_SMALL = 300  # a proof is likely
+_MEDIUM = 2500  # a solver may still narrow the gap
+_FIRST_MOVES, _MOVES = 20, 1500  # of annealing, for each lot
+_BRIEF_NODES = 30
 _EXACT = 1e-9
 
 
@@ -32,38 +36,73 @@ class Attempt:
 
 
 class Optimiser:
-    def __init__(self, problem: ShiftsProblem) -> None:
-        self.problem = problem
-        self.size = len(problem.skills) * len(problem.shifts) * problem.periods
-        self.uses_solver = self.size <= MEDIUM or problem.method == "exact"
+    def __init__(self, problem: ShiftsProblem, solver: str) -> None:
+        """Naming a `solver` other than auto sends it the whole model, whatever its size."""
+        size = len(problem.skills) * len(problem.shifts) * problem.periods
+        self.problem, self.is_small = problem, size <= _SMALL
+        self.uses_solver = size <= _MEDIUM or solver != "auto"
         self._lots = len(problem.parts) * problem.periods
+        self._network: Network | None = None
+        self._network_untried = self.is_small and solver == "auto"
 
     @cached_property
     def _model(self) -> RosterModel:
         return RosterModel(self.problem)
 
+    def network(self, search: Search) -> Network | None:
+        """The exact method for a small shop, if this shop is small enough."""
+        if self._network_untried:
+            self._network_untried = False
+            with suppress(TooLarge):
+                self._network = Network(self.problem, search.within(0.7 * search.remaining()))
+        return self._network
+
     def minimise(
         self, goal: Goal, search: Search, start: Roster | None = None, stage: str | None = None
     ) -> Attempt:
-        """Progress is reported under `stage`."""
+        """Progress is reported under `stage`, or not at all."""
         if stage is None:
             search = replace(search, on_progress=None)
         annealer = Annealer(self.problem, goal, search.seed, start)
-        attempt = Attempt(annealer.best, annealer.sound)
         if self._lacks_a_skill():
-            return replace(attempt, proven=True)
-        if self.size > SMALL:
-            share = 0.4 if self.uses_solver else 1.0
+            return Attempt(annealer.best, sound=False, proven=True)
+        if network := self.network(search):
+            return _best_in(network, goal, search) or Attempt(annealer.best, False, proven=True)
+        if self.is_small:
+            annealer.run(search.within(0.3 * search.remaining()), 2 * _FIRST_MOVES * self._lots)
+            attempt = Attempt(annealer.best, annealer.sound)
+        else:
+            share = 0.5 if self.uses_solver else 1.0
             attempt = self._anneal(annealer, goal, search.within(share * search.remaining()))
         if self.uses_solver and not attempt.proven and not _near(attempt, goal, search.gap):
             attempt = self.solve(goal, search, attempt, stage)
         return attempt
 
-    def solve(self, goal: Goal, search: Search, known: Attempt, stage: str | None) -> Attempt:
+    def adjust(self, goal: Goal, search: Search, start: Roster) -> Attempt:
+        """Adapt a good roster to a changed shop or goal, with little effort."""
+        annealer = Annealer(self.problem, goal, search.seed, start)
+        if self._lacks_a_skill():
+            return Attempt(annealer.best, sound=False, proven=True)
+        if self.is_small:
+            annealer.run(search.within(0.3 * search.remaining()), _FIRST_MOVES * self._lots)
+            known = Attempt(annealer.best, annealer.sound)
+            return self.solve(goal, search, known, nodes=_BRIEF_NODES)
+        annealer.run(search, 0.1 * _MOVES * self._lots, heat=0.05)
+        return Attempt(annealer.best, annealer.sound)
+
+    def solve(
+        self,
+        goal: Goal,
+        search: Search,
+        known: Attempt,
+        stage: str | None = None,
+        nodes: int | None = None,
+    ) -> Attempt:
         """Hand the whole model to the solver, to improve on what is known."""
         if search.over():
             return known
-        result = self._model.solve(goal, search, known.best.roster if known.sound else None, stage)
+        start = known.best.roster if known.sound else None
+        result = self._model.solve(goal, search, start, stage, nodes)
         bound = max((b for b in (known.bound, result.bound) if b is not None), default=None)
         if not result.found:
             ruled_out = result.status == "infeasible" and not known.sound
@@ -72,14 +111,6 @@ class Optimiser:
         if known.sound and goal.of(known.best) < goal.of(best):
             best = known.best
         return Attempt(best, True, bound, result.proven)
-
-    def adjust(self, goal: Goal, search: Search, start: Roster) -> Attempt:
-        """Adapt a good roster to a changed shop or goal, in little time."""
-        if self.size <= SMALL:
-            return self.minimise(goal, search, start)
-        annealer = Annealer(self.problem, goal, search.seed, start)
-        annealer.run(search, _MOVES * self._lots / 10, heat=0.05)
-        return Attempt(annealer.best, annealer.sound)
 
     def _lacks_a_skill(self) -> bool:
         problem = self.problem
@@ -94,13 +125,29 @@ class Optimiser:
         if not annealer.sound:
             limits_only = Goal(max_failures=goal.max_failures)
             if lower_bound(self.problem, limits_only, 1.0, part_of(0.2)).bound > 1e-6:
-                annealer.run(part_of(0.2), 5 * _FIRST_MOVES * self._lots)
+                annealer.run(part_of(0.2), 2 * _FIRST_MOVES * self._lots)
                 return Attempt(annealer.best, sound=False, proven=True)
         prices = lower_bound(self.problem, goal, annealer.likely_value(), part_of(0.35))
         annealer.follow(prices)
-        annealer.run(search, (0.2 if self.uses_solver else 1) * _MOVES * self._lots, prices.bound)
+        annealer.run(search, (0.5 if self.uses_solver else 1) * _MOVES * self._lots, prices.bound)
         attempt = Attempt(annealer.best, annealer.sound, prices.bound)
         return replace(attempt, proven=_near(attempt, goal, _EXACT))
+
+
+def _best_in(network: Network, goal: Goal, search: Search) -> Attempt | None:
+    """None if no roster keeps the limits."""
+    fewest = network.fewest_failures
+    limit = goal.max_failures if goal.cost_weight else min(goal.max_failures, fewest)
+    best = None
+    for outline in network.trade_offs(limit):
+        best = min(best or outline, outline, key=goal.of)
+        # Those still to come cost more.
+        bound = min(goal.of(outline._replace(failures=fewest)), goal.of(best))
+        if bound < goal.of(best) and search.over():
+            return Attempt(best, True, bound)
+        if bound == goal.of(best):
+            break
+    return None if best is None else Attempt(best, True, goal.of(best), proven=True)
 
 
 def _near(attempt: Attempt, goal: Goal, gap: float) -> bool:

@@ -75,6 +75,7 @@ def _matrices(
             ],
             over_headings=[period_heading(problem, period) for period, _ in columns],
             legend=legend,
+            span=len(problem.shifts),
         )
 
 

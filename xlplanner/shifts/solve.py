@@ -23,7 +23,7 @@ def solve(problem: ShiftsProblem, search: Search) -> Solution[Roster]:
     """Raises `InfeasibleError` with what goes short, or with the highest reliability."""
     if problem.method == "genetic":
         return _best_bred(problem, search)
-    optimiser = Optimiser(problem)
+    optimiser = Optimiser(problem, search.solver)
     if problem.objective == "weighted" and problem.cost_weight and problem.reliability_weight:
         return _weighted(optimiser, search)
     goal = _simple_goal(problem)
@@ -75,11 +75,11 @@ def brought_forward(problem: ShiftsProblem, roster: Roster) -> Roster:
 
 def _cheapest_like(optimiser: Optimiser, best: Outline, search: Search) -> Outline:
     """The cheapest of the equally reliable rosters that is soon found."""
-    if not optimiser.uses_solver:
+    if optimiser.network(search) or not optimiser.uses_solver:
         return best
     cheapest = Goal(cost_weight=1, max_failures=best.failures * (1 + _TIE))
     brief = search.within(max(2.0, 2 * search.elapsed()))
-    return optimiser.solve(cheapest, brief, Attempt(best, sound=True), None).best
+    return optimiser.solve(cheapest, brief, Attempt(best, sound=True)).best
 
 
 def _weighted(optimiser: Optimiser, search: Search) -> Solution[Roster]:

@@ -13,7 +13,7 @@ from xlplanner.shifts.optimiser import Optimiser
 from xlplanner.shifts.problem import Roster, ShiftsProblem
 from xlplanner.solving.search import Search
 
-SHARE_OF_TIME = 0.2
+_SHARE_OF_TIME = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class WhatIfs:
 
 def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
     problem = score.problem
-    search = search.within(SHARE_OF_TIME * search.time_limit)
+    search = search.within(_SHARE_OF_TIME * search.time_limit)
     goal = {
         "cost": Goal(1, 0, problem.max_failures),
         "reliability": Goal(0, 1, problem.max_failures),
@@ -40,36 +40,37 @@ def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
     }[problem.objective]
     changes = list(_changes(problem))
 
-    def turn(turns_left: float) -> Search:
-        return search.within(search.remaining() / turns_left)
+    def replan(change: str, changed: ShiftsProblem, start: Roster, turns_left: float) -> WhatIf:
+        # One more machine puts even a small shop beyond a quick proof.
+        thorough = len(changed.machines) == len(problem.machines)
+        turn = search.within(search.remaining() / turns_left)
+        return WhatIf(change, *_replan(changed, goal, start, turn, thorough))
 
-    unchanged = _replan("No change", problem, goal, score.plan, turn(len(changes) / 2 + 2))
-    start = (unchanged.score or score).plan
-    high = problem.at_high_values
-    high_values = _replan("High estimates", high, goal, start, turn(4)) if high else None
-    outcomes = []
-    for done, (change, changed) in enumerate(changes):
-        if search.over():
-            outcomes.append(WhatIf(change, "Not tried in the time"))
-        else:
-            outcomes.append(_replan(change, changed(), goal, start, turn(len(changes) - done)))
+    unchanged = replan("No change", problem, score.plan, 4)
+    start, high = (unchanged.score or score).plan, problem.at_high_values
+    high_values = replan("High estimates", high, start, 3) if high else None
+    outcomes = [
+        WhatIf(change, "Not tried in the time")
+        if search.over()
+        else replan(change, changed(), start, max(1, (len(changes) - done) / 1.5))
+        for done, (change, changed) in enumerate(changes)
+    ]
     return WhatIfs(unchanged, high_values, outcomes)
 
 
 def _replan(
-    change: str, problem: ShiftsProblem, goal: Goal, start: Roster, search: Search
-) -> WhatIf:
-    optimiser = Optimiser(problem)
-    attempt = optimiser.adjust(goal, search, start)
-    if not attempt.sound and attempt.proven and problem.min_reliability:
-        # Even an idle machine can fail, so the floor alone often rules a change out.
-        attempt = optimiser.adjust(replace(goal, max_failures=math.inf), search, start)
+    problem: ShiftsProblem, goal: Goal, start: Roster, search: Search, thorough: bool
+) -> tuple[str, ShiftsScore | None]:
+    optimiser = Optimiser(problem, "auto")
+    improve = optimiser.minimise if thorough and optimiser.is_small else optimiser.adjust
+    attempt = improve(goal, search, start)
+    missed = "Cannot keep Min reliability" if attempt.proven else "Misses Min reliability"
+    if not attempt.sound and problem.min_reliability:
+        attempt = improve(replace(goal, max_failures=math.inf), search, attempt.best.roster)
     if attempt.best.short:
-        return WhatIf(change, "Demand cannot be met" if attempt.proven else "No plan found in time")
+        return "Demand cannot be met" if attempt.proven else "No plan found in time", None
     score = evaluate(problem, attempt.best.roster)
-    if score.violations:
-        return WhatIf(change, "Misses Min reliability", score)
-    return WhatIf(change, "Proven best" if attempt.proven else "Best found", score)
+    return missed if score.violations else "Proven best" if attempt.proven else "Best found", score
 
 
 def _changes(problem: ShiftsProblem) -> Iterator[tuple[str, Callable[[], ShiftsProblem]]]:
@@ -77,10 +78,10 @@ def _changes(problem: ShiftsProblem) -> Iterator[tuple[str, Callable[[], ShiftsP
         yield f"Without machine {machine.name}", partial(_without_machine, problem, index)
     for index, worker in enumerate(problem.workers):
         yield f"Without worker {worker.name}", partial(_without_worker, problem, index)
-    for index, machine in enumerate(problem.machines):
-        yield f"Another machine like {machine.name}", partial(_another_machine, problem, index)
     for index, worker in enumerate(problem.workers):
         yield f"Another worker like {worker.name}", partial(_another_worker, problem, index)
+    for index, machine in enumerate(problem.machines):
+        yield f"Another machine like {machine.name}", partial(_another_machine, problem, index)
 
 
 def _without_worker(problem: ShiftsProblem, index: int) -> ShiftsProblem:
@@ -102,6 +103,10 @@ def _another_worker(problem: ShiftsProblem, index: int) -> ShiftsProblem:
 
 
 def _another_machine(problem: ShiftsProblem, index: int) -> ShiftsProblem:
+    """Even idle, it would break most floors, so the floor is lowered by that much."""
     machines = (*problem.machines, problem.machines[index])
+    floor = problem.min_reliability * math.exp(-machines[-1].base_rate * problem.periods)
     skills = (replace(s, machine=len(machines) - 1) for s in problem.skills if s.machine == index)
-    return replace(problem, machines=machines, skills=(*problem.skills, *skills))
+    return replace(
+        problem, machines=machines, skills=(*problem.skills, *skills), min_reliability=floor
+    )
