@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlplanner.components.exact.model import LEAVE, Flags, Floats, Ints
+from xlplanner.components.tradeoffs.exchange import exchange
 from xlplanner.components.tradeoffs.figures import FAILURES, best_plan_at
 from xlplanner.components.tradeoffs.multipliers import Priced, ascend
 from xlplanner.components.tradeoffs.shortlist import Shortlist, shortlist
@@ -18,8 +19,9 @@ from xlplanner.solving.search import Search
 _TOLERANCE = 1e-6
 _PLANS_IN_ALL = 3000
 _FEWEST_PLANS = 6  # for each component
-_BEAM = 3000
-_NODES = 300
+_BEAM, _BEAM_IN_ALL = 3000, 40_000
+_STEPS = 500
+_NODES = 30
 
 
 def relax(
@@ -60,9 +62,15 @@ def settle(
     covered, floor = listed.covered + offset, max(listed.least + offset, priced.bound)
     if not all(map(len, listed.places(machine.costs.size))):
         return max(covered, priced.bound)
+    usage = task.machine.part(listed.owners).usage(task.forms, listed.plans)
     room = best.cutoff(gap) - offset - listed.least
-    tried = listed.least + offset + _combine(task, stops, listed, room, best, search)
-    if tried < best.cutoff(gap) and (effort or best.plan is None):
+    tried = listed.least + offset + _combine(task, stops, listed, usage, room, best, search)
+    if tried < best.cutoff(gap):
+        steps = _STEPS * 3**effort + 2 * machine.costs.size
+        picks = exchange(task, listed, usage, task.stop_sums(stops), multipliers, steps, search)
+        if picks is not None:
+            best.offer(listed.plans[:, picks])
+    if tried < best.cutoff(gap) and effort:
         tried = max(tried, _by_solver(task, stops, listed, gap, best, search, effort))
     return max(floor, min(covered, tried))
 
@@ -78,10 +86,16 @@ def _by_solver(
 
 
 def _combine(
-    task: Task, stops: Flags, listed: Shortlist, room: float, best: Best, search: Search
+    task: Task,
+    stops: Flags,
+    listed: Shortlist,
+    usage: Floats,
+    room: float,
+    best: Best,
+    search: Search,
 ) -> float:
     """Try the choices of least total regret, up to `room`. Gives the least left untried."""
-    usage = task.machine.part(listed.owners).usage(task.forms, listed.plans)
+    beam = min(_BEAM, _BEAM_IN_ALL // task.machine.costs.size + 1)
     order = sorted(listed.places(task.machine.costs.size), key=len)
     lightest = np.array([usage[own, 1:].min(axis=0) for own in order])
     to_come = lightest.sum(axis=0) - lightest.cumsum(axis=0)
@@ -92,9 +106,9 @@ def _combine(
             return 0.0
         pairs = (regrets[:, None] + listed.regrets[own]).ravel()
         kept = np.flatnonzero(pairs <= room)
-        if len(kept) > _BEAM:
-            kept = kept[pairs[kept].argpartition(_BEAM)]
-            untried, kept = min(untried, float(pairs[kept[_BEAM]])), kept[:_BEAM]
+        if len(kept) > beam:
+            kept = kept[pairs[kept].argpartition(beam)]
+            untried, kept = min(untried, float(pairs[kept[beam]])), kept[:beam]
         earlier, picks = np.divmod(kept, len(own))
         sums = sums[earlier] + usage[own[picks]]
         fits = (sums[:, 1:] + rest <= task.allowance).all(axis=1)

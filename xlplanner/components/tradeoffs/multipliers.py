@@ -7,8 +7,9 @@ of the master LP, solved here as its dual inside a box, which keeps the prices f
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ from xlplanner.solving.search import Search
 # From prices to a bound, and to the sums of a best plan: a row for each part that chooses freely.
 Oracle: TypeAlias = Callable[[Floats], tuple[float, Floats]]
 
+_WARM_BOX = 0.04  # for a start that is already near
 _FIRST_BOX = 0.3  # in it, a limit's whole size is worth this share of the objective
 _WIDEST_BOX = 1e7
 _MOST_STEPS = 400
@@ -30,6 +32,7 @@ _MOST_STEPS = 400
 class Priced:
     bound: float
     multipliers: Floats
+    met: tuple[Floats, ...] = ()  # the sums of the whole plans met on the way
 
 
 def ascend(
@@ -40,21 +43,23 @@ def ascend(
     search: Search,
     tolerance: float,
     idle: Flags | None = None,
+    known: Sequence[Floats] = (),
 ) -> Priced:
     """Climb until the bound passes the cutoff or gains less than `tolerance` of itself.
 
-    The prices of `idle` caps stay at 0.
+    The prices of `idle` caps stay at 0. `known` are sums met before, by an oracle of one part.
     """
     moving = np.ones(len(start), dtype=bool) if idle is None else ~idle
     centre = _within_penalties(task, start * moving)
     bound, sums = oracle(centre)
-    best, columns, box = Priced(bound, centre), _Columns(sums), _FIRST_BOX
+    best, met = (bound, centre), [sums.sum(axis=0)]
+    columns, box = _Columns(sums, known), _WARM_BOX if centre.any() else _FIRST_BOX
     worth = _worth(task, sums)
     unit = worth / task.sizes * moving
     for span in task.spans:
         unit[span] /= max(moving[span].sum(), 1)
     for _ in range(_MOST_STEPS):
-        if best.bound >= cutoff() or search.over() or not moving.any():
+        if best[0] >= cutoff() or search.over() or not moving.any():
             break
         trial = _step(task, columns, centre, box * unit)
         hoped = columns.value(trial) - columns.value(centre)
@@ -62,16 +67,17 @@ def ascend(
             break
         bound, sums = oracle(trial)
         columns.add(sums)
-        if bound > best.bound:
-            best = Priced(bound, trial)
+        met.append(sums.sum(axis=0))
+        best = max(best, (bound, trial), key=itemgetter(0))
         gained = (columns.value(trial) - columns.value(centre)) / hoped
         if gained > 0.5 and (np.abs(trial - centre) > 0.99 * box * unit)[moving].any():
             box = min(box * (4.0 if gained > 0.9 else 2.0), _WIDEST_BOX)
         elif gained < -0.5:
-            box *= 0.6
+            box *= 0.5
         if gained > 0.01:
             centre = trial
-    return best if best.bound > -math.inf else Priced(-math.inf, centre)
+    # A rough oracle's bounds are too noisy to pick the prices by.
+    return Priced(best[0], best[1] if best[0] >= columns.value(centre) else centre, tuple(met))
 
 
 def spread(task: Task, multipliers: Floats, idle: Flags) -> Floats:
@@ -101,9 +107,10 @@ def _within_penalties(task: Task, multipliers: Floats) -> Floats:
 class _Columns:
     """The different sums that each part has shown."""
 
-    def __init__(self, sums: Floats) -> None:
+    def __init__(self, sums: Floats, known: Sequence[Floats]) -> None:
         self.count = len(sums)
-        self.sums, self.parts = sums, np.arange(self.count)
+        self.sums = np.vstack([sums, *known])
+        self.parts = np.arange(len(self.sums)) % self.count
 
     def add(self, sums: Floats) -> None:
         new = np.ones(self.count, dtype=bool)
@@ -134,7 +141,7 @@ def _step(task: Task, columns: _Columns, centre: Floats, reach: Floats) -> Float
     gains = leaders[:, 1:].sum(axis=0) * reach
     scale = max(np.abs(gains).max(), np.abs(slopes[rivals]).max(initial=0.0)) / 100 or 1.0
 
-    rows = [np.hstack([-slopes[rivals] / scale, -np.eye(len(parts))[places]])]
+    rows = [np.hstack([-slopes[rivals] / scale, -1.0 * (places[:, None] == np.arange(len(parts)))])]
     caps = [behind[rivals] / scale]
     for limit, span in zip(task.limits, task.spans, strict=True):
         if limit.penalty < math.inf and (widest := reach[span].max()):

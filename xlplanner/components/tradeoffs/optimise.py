@@ -20,7 +20,10 @@ from xlplanner.solving.search import Search
 # The gap to close, and the effort for each series of stops. A wide gap leaves few series to try.
 _PASSES = ((8e-3, 0), (8e-3, 1), (8e-4, 0), (8e-4, 1), (0.0, 0), (0.0, 1), (0.0, 2), (0.0, 3))
 _SMALL_CELLS = 1000  # components times periods, up to which each bound is worked out exactly
-_SETBACKS = 3
+_FEW_CAPS = 4
+_FINE_GAP = 2e-4
+_MET_STOPS = 8
+_SETBACKS = 2
 _SECONDS_FOR_TIES = 2.0
 _SHARE_TO_FIND_A_PLAN = 0.6  # the rest of the time is the caller's, to explain why there is none
 
@@ -136,15 +139,12 @@ class _Run:
 
     def _find_stops(self, starts: list[Ints]) -> None:
         """Evenly spaced stops, then small changes to them, judged by their bounds alone."""
-        task, search, setbacks = self._task, self._share(0.4), 0
-        for count in stop_sets.counts_up_to(int(self._optional.sum())):
-            if setbacks == _SETBACKS or search.over():
-                break
-            series = (stop_sets.spaced(task.sure_stops, self._optional, count, f) for f in (1, 0.4))
-            gains = [self._try(stops, search) for stops in series]
-            setbacks = 0 if any(gains) or not self._leaders() else setbacks + 1
-        for plan in starts:
-            self._try(task.machine.costs.stops(plan) & self._optional | task.sure_stops, search)
+        sure, costs = self._task.sure_stops, self._task.machine.costs
+        given = [costs.stops(plan) & self._optional | sure for plan in starts]
+        search = self._share(0.7)
+        self._space_evenly(int((given[0] & self._optional).sum()) if given else 0, search)
+        for stops in given:
+            self._try(stops, search)
         self._settle_leaders(effort=0)
         search = self._share(0.25)
         while self._leaders() and not search.over():
@@ -153,17 +153,36 @@ class _Run:
                 break
         self._settle_leaders(effort=0)
 
+    def _space_evenly(self, usual: int, search: Search) -> None:
+        """Leap to a number of stops that can keep the limits, then walk from it both ways."""
+
+        def gains(count: int, *firsts: float) -> bool:
+            sure = self._task.sure_stops
+            series = (stop_sets.spaced(sure, self._optional, count, first) for first in firsts)
+            return sum(self._try(stops, search) for stops in series if not search.over()) > 0
+
+        most = int(self._optional.sum())
+        counts, leaps = stop_sets.counts_up_to(most), [usual]
+        while leaps[-1] < most:
+            leaps.append(min(leaps[-1] * 3 // 2 + 1, most))
+        found = next((count for count in (*leaps, *counts) if gains(count, 0.4)), usual)
+        for way in ([k for k in counts[::-1] if k <= found], [k for k in counts if k > found]):
+            setbacks = 0
+            for count in way:
+                setbacks = 0 if gains(count, 0.4, 1.0) else setbacks + 1
+                if setbacks >= _SETBACKS and self._leaders():
+                    break
+
     def _price(self) -> Floats:
         """The prices that give the best bound on all plans, whatever their stops."""
-        task, best, search = self._task, self._best, self._share(0.6)
-        costs, plans, met = task.machine.costs, list[Ints](), list[Flags]()
-        small = costs.size * costs.periods <= _SMALL_CELLS
+        task, best = self._task, self._best
+        large = task.machine.costs.size * task.machine.costs.periods > _SMALL_CELLS
+        plans, met = [best.plan], list[Flags]()
 
-        def oracle(multipliers: Floats) -> tuple[float, Floats]:
-            own = search.within(search.remaining() / (4 if plans else 2))
-            own = replace(own, gap=0.0 if small else 1e-3)
-            start = plans[-1] if plans else best.plan
-            bound, plan, stops = stop_sets.least_priced(task, multipliers, own, start)
+        def oracle(search: Search, roughly: bool, multipliers: Floats) -> tuple[float, Floats]:
+            bound, plan, stops = stop_sets.least_priced(
+                task, multipliers, search, plans[-1], roughly
+            )
             plans.append(plan)
             met.append(stops)
             best.offer(plan)
@@ -172,13 +191,19 @@ class _Run:
             sums = task.machine.usage(task.forms, plan).sum(axis=0) + task.stop_sums(stops)
             return bound, sums[None]
 
+        roughly = large or len(task.sizes) > _FEW_CAPS
+        step = partial(oracle, replace(self._share(0.7), gap=0.0), roughly)
         tolerance = 1e-6 if best.plan is None else 1e-4
         cutoff = partial(best.cutoff, self._gap)
-        priced = ascend(task, oracle, self._guess, cutoff, search, tolerance)
+        known = [sums for series in self._known.values() for sums in series.priced.met]
+        priced = ascend(task, step, self._guess, cutoff, self._share(0.5), tolerance, known=known)
         self._guess = priced.multipliers
-        for stops in met[:-6:-1]:
-            if not self._done(self._gap):
-                self._try(stops, self._share(0.1))
+        if roughly and not self._done(self._gap):
+            oracle(replace(self._share(0.3), gap=_FINE_GAP), False, priced.multipliers)
+        search = self._share(0.2)
+        for stops in met[: -_MET_STOPS - 1 : -1]:
+            if not (self._done(self._gap) or search.over()):
+                self._try(stops, search)
         return priced.multipliers
 
     def _settle_leaders(self, effort: int, gap: float = 0.0) -> None:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlplanner.components.exact.grid import Grid
+from xlplanner.components.exact.heuristic import safe_plan
+from xlplanner.components.exact.incumbent import Incumbent
 from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.minimise import minimise
 from xlplanner.components.exact.model import Flags, Floats, Ints, Model
@@ -57,14 +59,28 @@ def neighbours(stops: Flags, optional: Flags) -> Iterator[Flags]:
 
 
 def least_priced(
-    task: Task, multipliers: Floats, search: Search, start: Ints | None
+    task: Task, multipliers: Floats, search: Search, start: Ints | None, roughly: bool = False
 ) -> tuple[float, Ints, Flags]:
     """A bound on the priced value of every plan, and a plan and stops that come close to it."""
     model, offset = _priced(task, multipliers)
     rewards = np.minimum(model.stop_price, 0.0)
-    found = minimise(replace(model, stop_price=model.stop_price - rewards), search, start)
+    model = replace(model, stop_price=model.stop_price - rewards)
+    found = _glance(model, search, start) if roughly else minimise(model, search, start)
     stops = model.stops(found.plan) | task.sure_stops | (rewards < 0)
     return found.bound + offset + float(rewards.sum()), found.plan, stops
+
+
+def _glance(model: Model, search: Search, start: Ints | None) -> Incumbent:
+    """The first steps of the exact method, which usually come within a fraction of a per cent."""
+    best = Incumbent(model, safe_plan(model) if start is None else start, gap=0.0)
+    stops, grid = Stops(model), Grid(model, 1)
+    if table_bytes(model, stops, grid) > MOST_BYTES:
+        return minimise(model, search, start)
+    prices = Prices(model, stops, grid)
+    if prices.start(search) and prices.improve(search):
+        best.raise_bound(prices.bound)
+        Tree(model, stops, grid, prices, best).beam(1, search)
+    return best
 
 
 def every_hopeful(
