@@ -130,7 +130,8 @@ def simulation_report(simulation: Simulation) -> Report:
     from xlplanner.components.risk.report import report
 
     result = simulation.result
-    plan = f"The plan: {result.verdict}"
+    given = result.bound is None and result.status != "optimal"
+    plan = result.verdict if given else f"This is for the planner's own plan. {result.verdict}"
     return report(simulation.study, plan, result.violations, simulation.notes)
 
 

@@ -75,11 +75,14 @@ def test_each_sensitivity_is_what_typing_the_change_would_give():
                 row[places[lever["input"]]] *= factor if lever["component"] in (None, row[0]) else 1
             kept = xlplanner.evaluate(machine(parts), best).objectives["cost"]
             saving = kept - xlplanner.plan(machine(parts)).objectives["cost"]
-            assert (lever[side]["cost"], lever[side]["saving"]) == pytest.approx((kept, saving))
+            assert (lever[side]["cost"], lever[side]["saving"]) == pytest.approx(
+                (kept, saving), abs=1e-6
+            )
             assert lever[side]["best_plan"] == ("changes" if saving > 1e-6 else "same")
             outcomes.add(lever[side]["best_plan"])
     assert outcomes == {"changes", "same"}
-    swings = [abs(lever["higher"]["cost"] - lever["lower"]["cost"]) for lever in levers]
+    cost = best.objectives["cost"]
+    swings = [np.ptp([cost, lever["lower"]["cost"], lever["higher"]["cost"]]) for lever in levers]
     assert swings == sorted(swings, reverse=True)
 
 

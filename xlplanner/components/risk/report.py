@@ -148,7 +148,7 @@ def _sensitivity(study: Study) -> list[Block]:
             row += map(_outcome, lever.best_plan, lever.savings)
         about += " The last two columns come from planning again."
     series = [
-        Series(side, [lever.costs[index] - cost for lever in levers], colour)
+        Series(side, [_bars(lever, cost)[index] for lever in levers], colour)
         for index, (side, colour) in enumerate(
             zip(sides, (styles.BLUE, styles.ORANGE), strict=True)
         )
@@ -161,13 +161,22 @@ def _sensitivity(study: Study) -> list[Block]:
     ]
 
 
+def _bars(lever: Lever, cost: float) -> tuple[float, float]:
+    """Two bars on one side would be stacked, and read as their sum, so the longer stands alone."""
+    lower, higher = (changed - cost for changed in lever.costs)
+    if lower * higher <= 0:
+        return lower, higher
+    return (lower, 0.0) if abs(lower) > abs(higher) else (0.0, higher)
+
+
 def _label(lever: Lever) -> str:
     if lever.input == "Stop cost":
         return lever.input
-    return f"{lever.input} of {lever.component or 'every part'}"
+    name = lever.input.removeprefix("Characteristic ").capitalize()
+    return f"{name} of {lever.component or 'every part'}"
 
 
 def _outcome(best_plan: str | None, saving: float | None) -> str | None:
     if best_plan == CHANGES and saving and saving > 0:
-        return f"changes, saves {formatted(saving, 'whole')}"
+        return f"changes, saves {formatted(saving, 'whole' if saving >= 100 else 'money')}"
     return best_plan

@@ -20,7 +20,7 @@ STEP = 0.2
 FACTORS = (1 - STEP, 1 + STEP)
 SAME, CHANGES, NO_PLAN, UNSETTLED = "same", "changes", "no plan", "unsettled"
 _STOP_COST = "Stop cost"
-_MOST_SINGLES = 5
+_MOST_SINGLES = 3
 
 _CHANGES: dict[str, Callable[[Component, float], Component]] = {
     "Characteristic life": lambda c, by: replace(c, scale=c.scale * by**-c.shape),
@@ -42,9 +42,9 @@ class Lever:
     best_plan: tuple[str | None, ...] = (None, None)  # SAME and so on; None if not planned again
     savings: tuple[float | None, ...] = (None, None)  # by changing the plan
 
-    @property
-    def swing(self) -> float:
-        return abs(self.costs[1] - self.costs[0])
+    def swing(self, cost: float) -> float:
+        """Both changes may move the cost the same way, so the unchanged cost counts too."""
+        return max(cost, *self.costs) - min(cost, *self.costs)
 
     def applied(self, problem: ComponentsProblem, by: float) -> ComponentsProblem:
         if self.input == _STOP_COST:
@@ -77,12 +77,12 @@ def levers(score: ComponentsScore) -> list[Lever]:
         scores = [evaluate(lever.applied(problem, by), score.plan) for by in FACTORS]
         general.append(replace(lever, costs=tuple(s.objectives["cost"] for s in scores)))
         # A component's cost depends on no other's inputs, so one scoring serves them all.
-        alone = np.array([cost + _by_component(s) - _by_component(score) for s in scores])
+        alone = np.array([cost + (_by_component(s) - _by_component(score)) for s in scores])
         for component, costs in zip(problem.components, alone.T.tolist(), strict=True):
             singles.append(Lever(name, component.name, tuple(costs)))
-    singles = _by_swing([one for one in singles if one.swing and len(problem.components) > 1])
+    singles = [one for one in singles if one.swing(cost) and len(problem.components) > 1]
     used = [lever for lever in general if lever.input != "Repair cost" or _repairable(problem)]
-    return _by_swing([*used, *singles[:_MOST_SINGLES]])
+    return _by_swing([*used, *_by_swing(singles, cost)[:_MOST_SINGLES]], cost)
 
 
 def _repairable(problem: ComponentsProblem) -> bool:
@@ -94,8 +94,8 @@ def _by_component(score: ComponentsScore) -> Floats:
     return costs @ score.discounts
 
 
-def _by_swing(found: list[Lever]) -> list[Lever]:
-    return sorted(found, key=lambda lever: -lever.swing)
+def _by_swing(found: list[Lever], cost: float) -> list[Lever]:
+    return sorted(found, key=lambda lever: -lever.swing(cost))
 
 
 def replanned(
@@ -134,7 +134,11 @@ def _outcome(
         return NO_PLAN if error.proven else UNSETTLED, None
     old, new = evaluate(changed, best), evaluate(changed, solution.plan)
     saving = old.objectives["cost"] - new.objectives["cost"]
-    if all(map(math.isclose, old.objectives.values(), new.objectives.values())):
+    judged = [changed.objective] if changed.objective in old.objectives else old.objectives
+    if (
+        all(math.isclose(old.objectives[key], new.objectives[key]) for key in judged)
+        and not old.violations
+    ):
         return (SAME, 0.0) if solution.proven else (UNSETTLED, None)
     beaten = solution.proven or old.violations or (changed.objective == "cost" and saving > 0)
     return (CHANGES, saving) if beaten else (UNSETTLED, None)
