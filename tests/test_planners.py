@@ -97,7 +97,7 @@ def with_awkward_names(model):
         for column in problem.inputs[name].table.columns:
             if column.name in frame and isinstance(column.kind, Name):
                 frame[column.name] = frame[column.name].map("=Evil!{}".format, na_action="ignore")
-            elif column.name in frame and column.refers_to and isinstance(column.kind, Names):
+            elif column.name in frame and type(column.kind) is Names:
                 frame[column.name] = frame[column.name].str.replace(
                     r"(^|; )", r"\1=Evil!", regex=True
                 )

@@ -38,7 +38,8 @@ class ColumnReader:
             except Unreadable as unreadable:
                 return unreadable.with_traceback(None)
 
-        known = {cell: outcome(cell) for cell in set(cells) if isinstance(cell, str | None)}
+        texts: set[Cell] = {cell for cell in cells if isinstance(cell, str | None)}
+        known = {text: outcome(text) for text in texts}
         return [known[cell] if cell in known else outcome(cell) for cell in cells]
 
     def read(self, cell: Cell) -> Any:
