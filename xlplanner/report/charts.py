@@ -53,14 +53,18 @@ class ChartWriter:
     def _labels(self, series: Series) -> dict[str, Any] | None:
         if not series.labels:
             return None
-        # XlsxWriter takes a label that looks like a reference for one; a joiner keeps it text.
-        texts = [text.replace("!", "!\u2060") for text in series.labels]
+        texts = map(_as_text, series.labels)
         ink = styles.WHITE if series.colour in (styles.NAVY, styles.BLUE) else styles.INK
         return {
             "value": True,
             "font": {"size": 8, "color": ink},
             "custom": [{"value": text} if text else {"delete": True} for text in texts],
         }
+
+
+def _as_text(text: str) -> str:
+    """XlsxWriter takes a title or label such as "On A!B1" for a reference; a joiner stops that."""
+    return text.replace("!", "!\u2060")
 
 
 def _appearance(block: Chart, series: Series) -> dict[str, Any]:
@@ -80,7 +84,7 @@ def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
         largest = max((abs(value) for value in values if value), default=0)
         return {
             "max": 1 if 0.85 < largest <= 1 else None,  # a chance has no room above 1
-            "name": title or None,
+            "name": _as_text(title) or None,
             "name_font": {**_FONT, "bold": False},
             "num_font": _FONT,
             "num_format": "#,##0" if largest >= 1000 else "General",
@@ -102,5 +106,6 @@ def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
     hidden = [i for i, series in enumerate(drawn) if not (series.colour and series.in_legend)]
     legend = {"position": "bottom", "font": _FONT, "delete_series": hidden}
     chart.set_legend(legend if len(drawn) - len(hidden) > 1 else {"none": True})
-    chart.set_title({"name": block.title, "name_font": {"size": 11, "color": styles.NAVY}})
+    title_font = {"size": 11, "color": styles.NAVY}
+    chart.set_title({"name": _as_text(block.title), "name_font": title_font})
     chart.set_chartarea({"border": {"color": styles.RULE}})
