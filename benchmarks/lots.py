@@ -18,7 +18,8 @@ Outcome = tuple[float | None, float | None]  # cost and bound
 def plant(products: int, machines: int, periods: int, seed: int = 0) -> dict[str, Any]:
     """A random plant, three quarters loaded, that wears like the machine of Arani et al."""
     rng = random.Random(seed)
-    items, demand = [], []
+    items: list[list[Any]] = []
+    demand: list[list[Any]] = []
     for p in range(1, products + 1):
         holding = rng.randint(2, 10)
         demand.append([f"P{p}", *(rng.randint(10, 60) for _ in range(periods))])
@@ -115,8 +116,8 @@ def _theirs(source: Any, settings: dict[str, Any]) -> Outcome:
     return result.objective if result.found else None, result.bound
 
 
-def _race(name: str, source: Any, seconds: float, peer: bool = True, **more: str) -> None:
-    settings = {"Model": "lots", "Time limit": seconds, **more}
+def _race(name: str, source: Any, seconds: float, peer: bool = True, whole: bool = False) -> None:
+    settings = {"Model": "lots", "Time limit": seconds, **({"Whole units": "yes"} if whole else {})}
     for who, work in [("xlplanner", _ours), ("big-M", _theirs)][: 1 + peer]:
         run = measure(work, source, settings)
         cost, bound = run.value
@@ -141,7 +142,7 @@ def medium() -> None:
     """10 products and 24 periods in 30 s. The aim is a gap of 2%, or 3% in whole units."""
     _header()
     _race("10 x 24", plant(10, 1, 24), 30)
-    _race("10 x 24, whole units", plant(10, 1, 24), 30, **{"Whole units": "yes"})
+    _race("10 x 24, whole units", plant(10, 1, 24), 30, whole=True)
 
 
 def trigeiro() -> None:

@@ -25,7 +25,8 @@ def just_in_time(problem: LotsProblem, lives: Sequence[Sequence[Step]]) -> Plan:
     owed: Floats = np.zeros(len(demand))
     for t in reversed(range(problem.periods)):
         owed += demand[:, t]
-        for p in sorted(range(len(owed)), key=lambda p: (may_wait[p], *shop.urgency(p, owed[p]))):
+        ranks = [(may_wait[p], *shop.urgency(p, units), p) for p, units in enumerate(owed.tolist())]
+        for *_, p in sorted(ranks):
             owed[p] -= shop.make(p, t, owed[p])
     for p in np.flatnonzero(owed).tolist():
         for t in range(problem.periods if may_wait[p] else 0):
