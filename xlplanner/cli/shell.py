@@ -16,7 +16,7 @@ from xlplanner.errors import Fault, InfeasibleError, InputError
 from xlplanner.problem import Problem
 from xlplanner.report import terminal
 from xlplanner.report.blocks import Report
-from xlplanner.report.files import WORK_LIST_ENDING, check_writable
+from xlplanner.report.files import WORK_LIST_ENDING, ResultKind, check_writable
 from xlplanner.reporting import save
 from xlplanner.solving.search import Progress
 
@@ -91,7 +91,7 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
     yield log
 
 
-def output_path(source: Path, chosen: Path | None, kind: str, as_json: bool) -> Path | None:
+def output_path(source: Path, chosen: Path | None, kind: ResultKind, as_json: bool) -> Path | None:
     """Where to write, checked before the work starts. None if JSON must do without a workbook."""
     path = chosen or source.with_suffix(f".{kind}.xlsx")
     if path.suffix.lower() != ".xlsx":

@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 from xlplanner.errors import InputError
+from xlplanner.report.files import WORK_LIST_ENDING, ResultKind
 
 _INPUT_ENDINGS = (".xlsx", ".xlsm", ".xls", ".csv", ".json")
-_RESULT_KINDS = (".plan", ".front", ".evaluation", ".simulation", ".fit", ".work", ".fleet")
+_RESULT_ENDINGS = (*(f".{kind}.xlsx" for kind in get_args(ResultKind)), WORK_LIST_ENDING)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def _expand(given: Path) -> Iterator[Path]:
 
 
 def _is_result(path: Path) -> bool:
-    return Path(path.stem).suffix in _RESULT_KINDS
+    return path.name.endswith(_RESULT_ENDINGS)
 
 
 def _is_result_of(path: Path, stems: set[Path]) -> bool:

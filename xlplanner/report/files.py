@@ -10,12 +10,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 from xlplanner.errors import InputError
 from xlplanner.report.blocks import Listing, Style, Value
 from xlplanner.report.styles import formatted
 
 WORK_LIST_ENDING = ".work.csv"
+ResultKind = Literal["plan", "evaluation", "front", "fit", "risk", "fleet"]  # as in BOOK.plan.xlsx
 
 
 def csv_bytes(listing: Listing) -> bytes:
