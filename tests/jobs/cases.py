@@ -41,7 +41,7 @@ def awkward(seed, jobs, machines, **settings):
     )
 
 
-def workshop(seed, jobs, machines):
+def workshop(seed: int, jobs: int, machines: int) -> dict:
     """Tables for `read`: a busy shop in which repairs and replacements both have their place."""
     draw = random.Random(seed)
     span = 30 * jobs // machines

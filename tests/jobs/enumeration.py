@@ -31,7 +31,7 @@ def all_losses(problem):
 
 
 def _by_jobs_run(problem, place):
-    """Cost, tardiness, completion, end, hours down and hours running of each way to run each set."""
+    """Cost, tardiness, completion, end, hours down and running, for each way to run each set."""
     machine, found = problem.machines[place], {}
 
     def hazard(age):

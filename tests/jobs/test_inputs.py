@@ -101,9 +101,13 @@ def test_a_lone_list_of_jobs_runs_on_one_machine_that_never_fails(tmp_path):
     assert (result["model"], result["status"]) == ("jobs", "optimal")
     assert result["sequence"] == {"Machine 1": ["B", "A"]}
     assert result["schedule"] == {"Machine 1": "--"}
-    assert result["objectives"] == dict(
-        cost=0, tardiness=0, completion=70, makespan=50, availability=1
-    )
+    assert result["objectives"] == {
+        "cost": 0,
+        "tardiness": 0,
+        "completion": 70,
+        "makespan": 50,
+        "availability": 1,
+    }
 
 
 def test_blanks_that_rule_out_an_action_are_pointed_out():

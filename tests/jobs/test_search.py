@@ -1,4 +1,4 @@
-"""The local search, the rules of thumb and the genetic method. No test here depends on the clock."""
+"""The local search, the rules of thumb and the genetic method. None is tested by the clock."""
 
 from dataclasses import replace
 from itertools import islice

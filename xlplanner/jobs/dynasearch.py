@@ -38,8 +38,10 @@ def _changes(shop: Shop, goal: Goal, machine: int, jobs: Ints, begins: float) ->
     late_price, end_price = weight * goal.prices[TARDINESS], weight * goal.prices[COMPLETION]
 
     def charge(job: Ints | slice, end: Floats) -> Floats:
-        lateness = late_price[job] * np.maximum(end - due[job], 0.0)
-        return lateness + end_price[job] * end if goal.prices[COMPLETION] else lateness
+        charged: Floats = late_price[job] * np.maximum(end - due[job], 0.0)
+        if goal.prices[COMPLETION]:
+            charged += end_price[job] * end
+        return charged
 
     every = slice(None)
     now = charge(every, ends).cumsum()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlplanner.jobs.problem import (
     FLOOR_TOLERANCE,
@@ -112,9 +113,9 @@ class JobsScore:
     def violations(self) -> list[str]:
         counts = Counter(step.job for steps in self.plan for step in steps)
         names = [job.name for place, job in enumerate(self.problem.jobs) if counts[place] != 1]
-        broken = [f"The plan must run each job once, and does not for {listed(names)}."] * bool(
-            names
-        )
+        broken = []
+        if names:
+            broken.append(f"The plan must run each job once, and does not for {listed(names)}.")
         for place, runs in enumerate(self.by_machine.values()):
             broken += [message for run in runs for message in _broken_by(run, place)]
         return broken
@@ -171,7 +172,8 @@ class _PossibleEnds:
         moments = [moment for job in jobs for moment in (job.release, job.due)]
         self._horizon = max((moment for moment in moments if moment < math.inf), default=0.0)
         self._failure_hours = failure_hours
-        self._times, self._chances, self._mean = np.zeros(1), np.ones(1), 0.0
+        self._times, self._mean = np.zeros(1), 0.0
+        self._chances: NDArray[Any] = np.ones(1)
 
     def run(self, action_hours: float, release: float, hours: float, failures: float) -> None:
         from scipy.special import gammaln, xlogy

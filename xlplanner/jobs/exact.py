@@ -102,7 +102,8 @@ class _Programme:
             if not grown:
                 break
             columns = ([p.done, p.steps, p.totals, p.state] for p in grown)
-            closed = self._pruned(_Partials(*map(np.concatenate, zip(*columns, strict=True))), None)
+            done, steps, totals, state = map(np.concatenate, zip(*columns, strict=True))
+            closed = self._pruned(_Partials(done, steps, totals, state), None)
         return closed
 
     def plan(self, steps: Ints) -> Plan:

@@ -6,8 +6,6 @@ from datetime import datetime
 
 from xlplanner.planner import Example
 
-_AGES_AND_WEIGHTS = [(40, 0.35), (95, 0.1), (70, 0.2), (110, 0.1), (20, 0.25)]
-
 WORKSHOP = Example(
     "jobs",
     "Eight jobs on five machines. The jobs are made up. The machines' shape, life and weights, and "
@@ -32,10 +30,11 @@ WORKSHOP = Example(
                 *("Repair hours", "Repair cost", "Replacement hours", "Replacement cost"),
                 *("Failure hours", "Failure cost", "Min reliability"),
             ],
-            *(
-                [f"M{number}", 2, 150, age, weight, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55]
-                for number, (age, weight) in enumerate(_AGES_AND_WEIGHTS, start=1)
-            ),
+            ["M1", 2, 150, 40, 0.35, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55],
+            ["M2", 2, 150, 95, 0.1, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55],
+            ["M3", 2, 150, 70, 0.2, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55],
+            ["M4", 2, 150, 110, 0.1, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55],
+            ["M5", 2, 150, 20, 0.25, 0.6, 5, 1000, 8, 1600, 15, 200, 0.55],
         ],
     },
 )

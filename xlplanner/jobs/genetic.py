@@ -54,7 +54,7 @@ class _Genome:
         return genes.ravel()
 
     def lanes(self, genes: Floats) -> Ints:
-        """A lane for each plan and machine, in which every job has an action or a blank before it."""
+        """A lane for each plan and machine, with an action or a blank before every job."""
         shop = self._shop
         turns, choices, actions = np.split(genes, 3, axis=1)
         choice = np.minimum(choices * self._counts, self._counts - 1).astype(np.intp)

@@ -145,7 +145,7 @@ def _age(row: Row) -> float:
     if now is None:
         return float(row["Age"])
     if "Age" not in row.typed:
-        return life * math.pow(abs(math.log(now)), 1 / shape)
+        return float(life) * math.pow(abs(math.log(now)), 1 / shape)
     implied = math.exp(-(min(row["Age"] / life, 1e6) ** shape))
     if abs(implied - now) > _AGE_TOLERANCE:
         message = f"Reliability now is {now:g}, but Age gives {implied:.3g}; delete one of them"

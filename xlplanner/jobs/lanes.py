@@ -129,11 +129,11 @@ def _hours_won_back(
 def _failures_since_waiting(failures: Floats, waited: Floats | None) -> Floats:
     """A wait for a release mostly absorbs earlier failures, so this never overstates the risk."""
     failures = np.maximum(failures, 0.0)
-    so_far = failures.cumsum(axis=1)
+    so_far: Floats = failures.cumsum(axis=1)
     if waited is not None:
         waits = np.diff(waited, axis=1, prepend=0.0) > 0
         so_far -= np.maximum.accumulate((so_far - failures) * waits, axis=1)
-    return np.maximum(so_far, 0.0)
+    return so_far.clip(min=0.0)
 
 
 def _row_sums(values: Floats) -> Floats:

@@ -82,7 +82,8 @@ class Board:
         share = (places[:, None] - self._first[home] + 0.5) / sizes[home]
         stray = random.choice([-1, 1], shape) * (sizes[machine] ** random.random(shape) - 1)
         place = np.floor(share * sizes[machine] + stray).astype(np.intp) % sizes[machine]
-        return self._first[machine] + place
+        targets: Ints = self._first[machine] + place
+        return targets
 
     def _stretches(self, count: int) -> tuple[Ints, Ints]:
         taken = self._random.integers(2, _LONGEST_STRETCH + 1, count)

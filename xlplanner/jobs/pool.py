@@ -60,7 +60,7 @@ class Pool:
             self.found.append(Found(plan, losses_of(score.objectives)))
 
     def best(self, goal: Goal) -> Found:
-        """Of plans that are equally good, the cheapest. Raises `InfeasibleError` if there is none."""
+        """Of equally good plans, the cheapest. Raises `InfeasibleError` if there is none."""
         if not self.found:
             raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem), proven=False)
         least = min(found.value(goal) for found in self.found)
@@ -78,7 +78,7 @@ class Pool:
         return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
 
     def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> list[Layout]:
-        """Search until `patience` shakes in a row gain nothing. Returns each new best on the way."""
+        """Search until `patience` shakes in a row gain nothing. Returns each new best."""
         records = [min(self._layouts, key=lambda layout: layout.rank(goal))]
         breach, value = records[0].rank(goal)
         in_vain = 0

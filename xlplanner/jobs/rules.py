@@ -72,7 +72,8 @@ def _by_urgency(shop: Shop, heed_due: bool) -> Ints:
 
 def _when_worn(outlook: _Outlook) -> Ints:
     """The least action that keeps the floor and at most one expected failure since new."""
-    return np.argmax(outlook.safe * (1 + (outlook.hazard <= 1)), axis=1)
+    actions: Ints = np.argmax(outlook.safe * (1 + (outlook.hazard <= 1)), axis=1)
+    return actions
 
 
 def _threshold_rule(shop: Shop, outlook: _Outlook) -> Ints:

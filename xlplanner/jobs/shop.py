@@ -89,7 +89,8 @@ class Shop:
             mended = self.life[machine] * hazard ** (
                 1 / (self._common_shape or self.shape[machine])
             )
-        return np.where((action == MEND) & (gain > 0), mended, age * (action != RENEW))
+        after: Floats = np.where((action == MEND) & (gain > 0), mended, age * (action != RENEW))
+        return after
 
 
 def expected_lateness(late: Floats, failures: Floats, failure_hours: Floats | float) -> Floats:

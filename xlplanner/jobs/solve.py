@@ -65,10 +65,10 @@ def _compromise(pool: Pool, search: Search) -> Solution[Plan]:
     best = best_values()  # the last search may have bettered one
     goal = Goal.compromise(pool.shop, weights, best)
     found = pool.best(goal)
-    figures = (f"{LABELS[OBJECTIVES[o]].lower()} {_as_shown(best)[o]:,.6g}" for o in counted)
+    figures = listed(f"{LABELS[OBJECTIVES[o]].lower()} {_as_shown(best)[o]:,.6g}" for o in counted)
     distance = max(0.0, float((found.losses - best) @ goal.prices / weights.sum()))
     note = (
-        f"Taken one at a time, the best values {'are' if proven else 'found are'} {listed(figures)}. "
+        f"Taken one at a time, the best values {'are' if proven else 'found are'} {figures}. "
         f"By your weights, this plan is {distance:.1%} from them."
     )
     return Solution(found.plan, distance, proven=proven, notes=(note,))
