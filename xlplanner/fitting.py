@@ -84,7 +84,7 @@ def fit_book(
     from xlplanner.failures import find
     from xlplanner.failures.columns import EVENT_CODES, HISTORY_NAME
 
-    planner, book = registry.planner_for("components"), find.with_history(book, headings)
+    planner, book = registry.planner_for("components"), find.with_history(book, headings, codes)
     entries = setting_entries(book, overrides)
     inputs = refit.read_unfinished(book, entries, registry.settings_of(planner))
     find.add_codes(inputs[EVENT_CODES.name], codes)

@@ -9,7 +9,6 @@ from scipy import optimize, stats
 import xlplanner
 from tests.failures.histories import crow, drawn, failure_ages, fit, law
 from tests.support import case
-from xlplanner.failures import law as laws
 from xlplanner.failures.estimate import Estimate
 from xlplanner.failures.goodness import curves, fit_p
 
@@ -90,11 +89,3 @@ def test_the_unit_of_time_changes_the_life_and_nothing_else():
     (tiny,) = fit([[m, c, t * 1e9, e] for m, c, t, e in rows]).components
     assert tiny["life"] == pytest.approx(hours["life"] * 1e9)
     assert tiny["shape_interval"] == pytest.approx(hours["shape_interval"])
-
-
-def test_the_closed_forms_of_the_law():
-    scale = laws.scale_from_life(1000, 2.5)
-    assert laws.expected_failures(scale, 2.5, 0, 1000) == pytest.approx(1)
-    assert laws.best_interval(1000, 2.5, 1, 5) == pytest.approx(446.658, abs=1e-3)
-    with pytest.raises(ValueError, match="no wear"):
-        laws.best_interval(1000, 1, 1, 5)

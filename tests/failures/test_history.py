@@ -177,6 +177,16 @@ def test_a_mapped_column_displaces_one_that_has_our_heading():
     assert "--column" in refusal(crow(), ["Machine", "Component", "Meter", "Event"])
 
 
+def test_with_no_event_column_the_one_that_holds_the_codes_is_used_aloud():
+    rows = [[m, c, t, {"failure": "PM01", "end": "Z9"}[e]] for m, c, t, e in crow()]
+    header, events = [*HEADER[:3], "Class"], {"pm01": "failure", "Z9": "end"}
+    found = fit(rows, header, events=events)
+    assert law(found) == CROW
+    assert any('"Class" is taken for Event' in note for note in found.notes)
+    (fault,) = refusal([[*r, r[3]] for r in rows], [*header, "Was"], events=events).splitlines()
+    assert '--column "Event=heading"' in fault
+
+
 def test_ambiguous_dates_are_one_error_that_names_the_cause_and_a_fix_that_works():
     rows = [[f"0{day}/0{day + 1}/2024", "failure"] for day in range(1, 7)]
     message = refusal(rows, ["Date", "Event"])
@@ -199,9 +209,9 @@ def test_a_csv_row_with_a_stray_comma_is_broken_rather_than_fatal(tmp_path):
 
 
 def test_the_excavators_fit_with_only_mappings(tmp_path):
-    mappings = ["--column", "Date=BscStartDate", "--column", "Event=PMType"]
+    mappings = ["--column", "Date=BscStartDate", "--event", "PM01=failure"]
     log, out = case("history/excavators.csv"), tmp_path / "fit.xlsx"
-    done = run("fit", log, *mappings, "--event", "PM01=failure", "--json", "-o", out)
+    done = run("fit", log, *mappings, "--json", "-o", out)
     found = json.loads(done.stdout)
     assert len(found["duplicate_rows"]) == 358
     assert [broken["row"] for broken in found["broken_rows"]] == [3454]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 
 from xlplanner.errors import Fault, InputError
 from xlplanner.failures.columns import EVENT, HISTORY
@@ -14,21 +15,25 @@ from xlplanner.tables.rows import Row, Rows
 from xlplanner.tables.schema import Headings
 from xlplanner.tables.words import fold, listed, name_key, nearest, split_unit
 
-_TITLE_ROWS = 100
+_TITLE_ROWS, _SAMPLE_ROWS = 100, 5_000
+_CLEAR_SHARE = 0.9  # of the cells that hold a code; a broken row may have one out of place
 _HEADINGS = Headings(HISTORY.columns)
 
 
-def with_history(book: Book, headings: Mapping[str, str]) -> Book:
+def with_history(book: Book, headings: Mapping[str, str], codes: Collection[Cell]) -> Book:
     """The book with its history under that name. `headings` gives the plant's for our columns."""
     if unknown := [name for name in headings if not _HEADINGS.match(name)]:
         known = listed((column.name for column in HISTORY.columns), "or")
         raise InputError(Fault(f'A history has no column "{n}"; choose {known}') for n in unknown)
     region = find_region(book, HISTORY.name, *HISTORY.aliases) or _likeliest(book, headings)
-    sheet = region.sheet
+    sheet, notes = region.sheet, book.notes
+    if coded := _heading_over(codes, region, headings):
+        headings = {**headings, "Event": coded}
+        notes += (f'{sheet.name}: "{coded}" is taken for Event, as it holds the codes',)
     lines = _renamed(region, headings) if headings else region.lines
     stand_in = sheet.standing_in(HISTORY.name, lines)
     others = [s for s in book.sheets if s is not sheet or region.lines is not sheet.lines]
-    return Book([stand_in, *others], book.notes)
+    return Book([stand_in, *others], notes)
 
 
 def _likeliest(book: Book, headings: Mapping[str, str]) -> Region:
@@ -48,6 +53,27 @@ def _likeliest(book: Book, headings: Mapping[str, str]) -> Region:
             f"There is no {HISTORY.name} sheet; add one with the columns Date (or Time) and Event"
         )
     return best
+
+
+def _heading_over(codes: Collection[Cell], region: Region, headings: Mapping[str, str]) -> str:
+    """With no Event column, the heading of the one column that holds these codes; else ""."""
+    if not codes or not region.lines:
+        return ""
+    at = _header_with(region.lines, headings)[0] if headings else header_of(region, HISTORY)[0]
+    header, *lines = region.lines[at : at + _SAMPLE_ROWS]
+    matches = filter(None, map(_HEADINGS.match, (*headings, *header.cells)))
+    if any(column.name == "Event" for column, _ in matches):
+        return ""
+    wanted = {name_key(str(code)) for code in codes}
+    places = Counter(
+        place
+        for line in lines
+        for place, cell in enumerate(line.cells)
+        if isinstance(cell, str) and name_key(cell) in wanted
+    )
+    clear = (header.at(p) for p, count in places.items() if count >= _CLEAR_SHARE * places.total())
+    free = (heading for heading in clear if not _HEADINGS.match(heading))
+    return next((heading for heading in free if isinstance(heading, str)), "")
 
 
 def _header_with(lines: Sequence[Line], headings: Mapping[str, str]) -> tuple[int, int]:

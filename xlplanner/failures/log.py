@@ -94,7 +94,7 @@ def _clock_column(rows: Rows) -> str:
     if rows.header_row and not {"Time", "Date"} & rows.places.keys():
         rows.reject(f"there is no Time or Date column; {_MAP_IT.format('Date')}")
     if rows.header_row and "Event" not in rows.places:
-        rows.reject(f"the Event column says what happened in each row; {_MAP_IT.format('Event')}")
+        rows.reject(f"there is no Event column to say what happened; {_MAP_IT.format('Event')}")
     rows.findings.raise_faults()
     if not rows:
         _refuse(rows, "the failure history has no rows; paste the work orders under its headings")
