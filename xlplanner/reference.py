@@ -7,12 +7,19 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from xlplanner import registry
+from xlplanner.failures import columns as history
 from xlplanner.tables.schema import Column, Table
 
 
 def pages() -> dict[str, str]:
-    planners = map(registry.planner_for, registry.MODELS)
-    return {p.name: _page(p.name, registry.settings_of(p), p.tables) for p in planners}
+    """One for each planner, and one for what goes only with a failure history."""
+    made = {}
+    for planner in map(registry.planner_for, registry.MODELS):
+        settings = [s for s in registry.settings_of(planner) if not s.only_with]
+        tables = [table for table in planner.tables if not table.only_with]
+        made[planner.name] = _page(planner.name, settings, tables)
+    settings = [history.MACHINE_TO_PLAN, history.DUPLICATES]
+    return made | {"history": _page("history", settings, [history.HISTORY, history.EVENT_CODES])}
 
 
 def _page(name: str, settings: Sequence[Column], tables: Sequence[Table]) -> str:
