@@ -1,6 +1,5 @@
 """Small random problems whose limits bite, and the plans that keep those limits."""
 
-import itertools
 import math
 import random
 from dataclasses import replace
@@ -8,21 +7,29 @@ from dataclasses import replace
 import numpy as np
 
 from tests.components.enumeration import all_plans, random_problem
+from xlplanner.components.planner import PLANNER
 from xlplanner.components.problem import Limits
+from xlplanner.solving.search import Search
 
 KINDS = ("budget", "reliability", "availability", "period reliability", "crew", "spend")
 SHAPES = ((2, 5), (3, 4), (2, 4), (1, 7))
+AMPLE_SECONDS = 600.0
+
+
+def solved(problem, **terms):
+    """The planner's solution and its score, which must break nothing."""
+    solution = PLANNER.solve(problem, Search(AMPLE_SECONDS, **terms))
+    score = PLANNER.evaluate(problem, solution.plan)
+    assert not score.violations
+    return solution, score
 
 
 def varied_problem(seed, **settings):
     """A problem with many plans, and those plans."""
     components, periods = SHAPES[seed % len(SHAPES)]
-    for attempt in itertools.count():
-        problem = random_problem(1000 * seed + attempt, components, periods, **settings)
-        plans = all_plans(problem)
-        if len(plans) > 100 and len(unbeaten(losses_of(plans))) > 5:
-            return problem, plans
-    return None
+    drawn = (random_problem(1000 * seed + k, components, periods, **settings) for k in range(1000))
+    listed = ((problem, all_plans(problem)) for problem in drawn)
+    return next((p, a) for p, a in listed if len(a) > 100 and len(unbeaten(losses_of(a))) > 5)
 
 
 def with_limits(problem, plans, kinds, seed, tighten=1.0):
@@ -79,3 +86,19 @@ def unbeaten(losses):
         kept.append(int(left[0]))
         left = left[(losses[left] < losses[left[0]] * (1 - 1e-11)).any(axis=1)]
     return kept
+
+
+def stated(losses):
+    """Cost, then reliability and availability below 0, so that less is better for all three."""
+    return np.concatenate([losses[..., :1], -np.exp(-losses[..., 1:])], axis=-1)
+
+
+def extremes_among(losses):
+    """The best row for each objective. Ties go to the cheaper, then the more reliable."""
+    ends = []
+    for first in range(3):
+        tied = losses
+        for kind in (first, 0, 1, 2):
+            tied = tied[tied[:, kind] <= tied[:, kind].min() * (1 + 1e-11)]
+        ends.append(tied[0])
+    return np.array(ends)

@@ -54,7 +54,8 @@ class Grid:
     def ages(self, time: int) -> Floats:
         early = np.linspace(-1.0, 0.0, self._early + 1)[:, None] * self._model.age
         later = np.arange(1, time * self._density + 1)[:, None] / self._density
-        return time - np.concatenate([early, np.repeat(later, self._model.size, axis=1)])
+        births: Floats = np.concatenate([early, np.repeat(later, self._model.size, axis=1)])
+        return time - births
 
     def locate(self, time: int, ages: Floats) -> Between:
         model, births = self._model, time - ages

@@ -17,10 +17,15 @@ _MOST_LABELS = 16
 _PATIENCE = 3
 
 
+def youngest_plan(model: Model) -> Ints:
+    """Keep every component as young as allowed."""
+    plan: Ints = np.where(model.allowed, model.age_kept, np.inf).argmin(axis=1)
+    return plan
+
+
 def safe_plan(model: Model) -> Ints:
     """Keep whatever has a Max age as young as allowed. If any plan is feasible, this one is."""
-    kept = np.where(model.allowed, model.age_kept, np.inf)
-    return np.where(model.age_capped, kept.argmin(axis=1), model.allowed.argmax(axis=1))
+    return np.where(model.age_capped, youngest_plan(model), model.allowed.argmax(axis=1))
 
 
 def quick_plan(model: Model, search: Search) -> Ints:

@@ -41,4 +41,4 @@ class Incumbent:
             self.offer(labels.plan())
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = min(max(self.bound, bound), self.value)
+        self.bound = min(max(self.bound, float(bound)), self.value)

@@ -153,7 +153,9 @@ class Prices:
         height = len(repaired)
         best = np.minimum(ahead[:height] + losses[LEAVE], repaired + losses[REPAIR])
         np.minimum(best, ahead[-1] + losses[REPLACE], out=best)
-        return np.add(best, running[:height], out=self._arriving[stop, :height])
+        arriving = self._arriving[stop, :height]
+        np.add(best, running[:height], out=arriving)
+        return arriving
 
     def _forward(self, search: Search) -> bool:
         stops = self._stops

@@ -55,7 +55,7 @@ def _tied_actions(model: Model, plan: Ints, least: Floats, search: Search) -> tu
     charge = _TIE / 10 * np.maximum(least, 1e-30) * has_choice
     which, sure = np.arange(model.size), True
     while True:
-        used = plan[:, None] == np.arange(seen.shape[1])[:, None]
+        used = plan[:, None] == np.arange(len(model.age_kept))[:, None]
         fresh = (used & ~seen[..., which]).any(axis=(0, 1))
         seen[..., which] |= used
         which, plan = which[fresh], plan[:, fresh]

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from xlplanner.components.exact.heuristic import safe_plan
+from xlplanner.components.exact.heuristic import safe_plan, youngest_plan
 from xlplanner.components.exact.model import Ints
 from xlplanner.components.problem import ComponentsProblem
 from xlplanner.components.solve import whole_plan
@@ -54,7 +52,7 @@ def best_within_limits(problem: ComponentsProblem, search: Search) -> Solution[I
     optimise(task, best, search, report, [free.plan])
     if best.plan is None:
         best.offer(safe_plan(task.machine.costs))
-        best.offer(_youngest(task.machine))
+        best.offer(youngest_plan(task.machine.costs))
     if best.plan is None:
         rescued = plan_or_reasons(problem, task, best.proven, search)
         optimise(task, best, search, report, [rescued])
@@ -64,8 +62,3 @@ def best_within_limits(problem: ComponentsProblem, search: Search) -> Solution[I
 
 def _loss(task: Task, stated: float) -> float:
     return -math.log(stated) if task.absolute else stated
-
-
-def _youngest(machine: Machine) -> Ints:
-    costs = machine.costs
-    return np.where(costs.allowed, costs.age_kept, np.inf).argmin(axis=1)

@@ -23,6 +23,7 @@ from xlplanner.solving.search import Search
 _COLUMNS = 240  # components times weightings in one pass
 _FEWEST_WEIGHTINGS, _MOST_WEIGHTINGS = 8, 48
 _MOST_LABELS = 4
+_ACTION: type = np.int8  # thousands of plans are kept at once
 _SCATTER = 0.5
 _THREADED_COLUMNS = 1000  # smaller arrays hold Python's lock for too much of the time
 # Against cost, in powers of ten, with each loss scaled by its range.
@@ -112,7 +113,7 @@ class Sweep:
             return None
         forms = np.concatenate([self._machine.objectives, self._task.forms])
         sums = self._tiled.usage(forms, side_by_side).reshape(len(weights), size, -1).sum(axis=1)
-        plans = side_by_side.astype(np.int8).reshape(-1, len(weights), size).swapaxes(0, 1)
+        plans: Ints = side_by_side.reshape(-1, len(weights), size).swapaxes(0, 1).astype(_ACTION)
         sums += ((plans != LEAVE).any(axis=2) | tiled.required) @ forms[:, STOPS].T
         sums[:, 3:] += self._task.base
         return plans, sums, weights

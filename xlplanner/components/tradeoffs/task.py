@@ -80,8 +80,8 @@ class Task:
     def idle_caps(self, stops: Flags) -> Flags:
         """The caps on work in periods that have no stop."""
         forms = self.forms[1:]
-        idle: Flags = ~(forms[:, :HOURS].any(axis=(1, 2)) | forms[:, :, stops].any(axis=(1, 2)))
-        return idle
+        busy = forms[:, :HOURS].any(axis=(1, 2)) | forms[:, :, stops].any(axis=(1, 2))
+        return ~np.asarray(busy)
 
     def stop_sums(self, stops: Flags) -> Floats:
         """What belongs to no component in a plan's sums."""
@@ -173,4 +173,4 @@ class Best:
             self.met.append(plan)
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+        self.bound = max(self.bound, float(bound))
