@@ -67,6 +67,8 @@ Private Function Obstacle() As String
         Obstacle = "Open a workbook, or press New. In Protected View, press Enable Editing first."
     ElseIf HasOwnSettings() Then
         Obstacle = "Rename or delete the sheet " & PROJECT_NAME & ".conf, which may be hidden."
+    ElseIf AwkwardSign() <> "" Then
+        Obstacle = "Save this workbook with no " & AwkwardSign() & " in its name or its folder's."
     Else
         ' xlwings takes such a sheet for code, and asks for a paid licence.
         For Each sheet In ActiveWorkbook.Worksheets
@@ -80,4 +82,16 @@ End Function
 ' xlwings would let such a sheet, in anyone's workbook, choose the program to run.
 Private Function HasOwnSettings() As Boolean
     HasOwnSettings = SheetExists(ActiveWorkbook, PROJECT_NAME & ".conf")
+End Function
+
+' xlwings cuts the workbook's name at an equals sign, and on a Mac hands its path to a shell.
+Private Function AwkwardSign() As String
+#If Mac Then
+    Dim sign As Variant
+
+    For Each sign In Array("$", "`", """", "|", "\")
+        If InStr(ActiveWorkbook.FullName, sign) > 0 Then AwkwardSign = sign
+    Next sign
+#End If
+    If InStr(ActiveWorkbook.Name, "=") > 0 Then AwkwardSign = "="
 End Function

@@ -35,7 +35,7 @@
         <group id="xlpFailures" label="Failures">
           <button id="xlpFit" label="Fit" size="large" imageMso="ChartTrendline"
                   onAction="PlannerFit" screentip="Learn from a failure history"
-                  supertip="Works out each component's shape and life from the work orders on the History sheet."/>
+                  supertip="Works out each component's shape and life from the work orders on the Failure history sheet, or from a bare export."/>
           <button id="xlpSimulate" label="Simulate" size="large" imageMso="ChartTypeColumnInsertGallery"
                   onAction="PlannerSimulate" screentip="See how sure the plan is"
                   supertip="Plays the components plan many times, for the range of its cost and downtime and the spares to hold."/>

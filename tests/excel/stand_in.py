@@ -17,6 +17,7 @@ from types import SimpleNamespace
 
 import openpyxl
 from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 COM_ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#SPILL!": -2146826243}
 MISSING_VALUE = object()
@@ -192,13 +193,13 @@ class Books(Counted):
         values, formulas = openpyxl.load_workbook(fullname, data_only=True), _formulas_in(fullname)
         self._app.opened_paths.append(Path(fullname))
         sheets = [Cells.of(sheet, formulas[n]) for n, sheet in enumerate(values, start=1)]
-        return Book(self._app, Path(fullname).name, sheets)
+        return Book(self._app, Path(fullname).name, sheets, values.epoch)
 
 
 class Book(Counted):
-    def __init__(self, app, title, sheets):
+    def __init__(self, app, title, sheets, epoch=WINDOWS_EPOCH):
         self._app, self.title, self.all, self.protected = app, title, sheets, False
-        self.active, self.selected = sheets[0], "$A$1"
+        self.active, self.selected, self.epoch = sheets[0], "$A$1", epoch
         app.open_books.append(self)
         app.active_book = self
 
@@ -215,8 +216,11 @@ class Book(Counted):
     @property
     def api(self):
         if self._app.mac:
-            return SimpleNamespace(protect_structure=SimpleNamespace(get=lambda: self.protected))
-        return SimpleNamespace(ProtectStructure=self.protected)
+            return SimpleNamespace(
+                protect_structure=SimpleNamespace(get=lambda: self.protected),
+                date_1904=SimpleNamespace(get=lambda: self.epoch == MAC_EPOCH),
+            )
+        return SimpleNamespace(ProtectStructure=self.protected, Date1904=self.epoch == MAC_EPOCH)
 
     @property
     def app(self):
@@ -335,6 +339,9 @@ class Sheet(Counted):
         while any(cells.name.lower() == twin.name.lower() for cells in after._book.all):
             number += 1
             twin.name = f"{self._cells.name} ({number})"
+        # A date is copied as its serial number.
+        shift = after._book.epoch - self._book.epoch
+        twin.values |= {p: v + shift for p, v in twin.values.items() if isinstance(v, datetime)}
         after._insert_next(twin)
 
     def delete(self):

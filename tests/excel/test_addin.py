@@ -11,7 +11,7 @@ import pyopenvba
 import pytest
 from pyopenvba.apps.excel import ExcelApplication
 
-from tests.support import run
+from tests.support import run, save_book
 from xlplanner.excel import addin, macros, vba
 from xlplanner.excel.functions import declared
 from xlplanner.templates import template_names
@@ -73,13 +73,15 @@ def code(built):
 
 
 @pytest.fixture
-def interpreter(code):
+def interpreter(code, request):
+    """As on Windows, unless a test's parameter says Mac."""
+    branch = f"#If {getattr(request, 'param', '') == 'Mac'} Then"
     app = ExcelApplication()
     app.add_module("Public Tag As String", name="IRibbonControl", kind="class")
     app.add_module(STAND_IN_SERVER, name="Server", kind="class")
     app.add_module(STAND_IN_XLWINGS, name="xlwings")
     for name in ("PlannerBridge", "PlannerRibbon", "PlannerFunctions"):
-        app.add_module(code[name], name=name)
+        app.add_module(code[name].replace("#If Mac Then", branch), name=name)
     return app
 
 
@@ -147,6 +149,7 @@ def test_each_button_has_an_icon_a_tip_and_an_id_of_its_own():
     assert [button["tag"] for button in BUTTONS if "tag" in button] == template_names()
 
 
+@pytest.mark.parametrize("interpreter", ["Windows", "Mac"], indirect=True)
 def test_the_buttons_ask_for_each_macro_and_for_nothing_else(interpreter):
     interpreter.add_workbook()
     asked = set()
@@ -179,6 +182,23 @@ def test_a_sheet_that_xlwings_would_obey_stops_the_run(interpreter, name):
     interpreter.run("Click", "PlannerPlan", "")
     assert name in str(interpreter.dialogs) and not interpreter.run("LastAsked")
     assert interpreter.run("XLP_SCALE", 1, 2).startswith("#XLP!") == name.endswith(".conf")
+
+
+@pytest.mark.parametrize(
+    ("interpreter", "name", "runs"),
+    [
+        ("Windows", "Q=5.xlsx", False),
+        ("Windows", "R&D $100, été.xlsx", True),
+        ("Mac", "Costs $100.xlsx", False),
+        ("Mac", "R&D, l'été.xlsx", True),
+    ],
+    indirect=["interpreter"],
+)
+def test_a_workbook_name_that_xlwings_would_garble_stops_the_run(interpreter, name, runs, tmp_path):
+    interpreter.open_workbook(save_book(tmp_path / name, {"Data": [["x"]]}))
+    interpreter.run("Click", "PlannerPlan", "")
+    assert bool(interpreter.run("LastAsked")) is runs
+    assert ("Save this workbook" in str(interpreter.dialogs)) is not runs
 
 
 def test_each_wrapper_has_its_functions_arguments_and_passes_them_on(interpreter, code):

@@ -105,6 +105,16 @@ def test_doctor_finds_each_thing_that_goes_wrong_after_an_install(computer, monk
     assert "is damaged" in complaints()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs a symbolic link")
+def test_the_store_pythons_private_appdata_is_noticed(computer):
+    home = computer("Windows")
+    (home / "LocalCache").mkdir()
+    (home / "Roaming").symlink_to(home / "LocalCache")
+    refused = run("addin", "install")
+    assert refused.exit_code == 2 and "hides the add-in from Excel; move" in refused.output
+    assert "File Explorer" in complaints()
+
+
 def test_doctor_tries_the_solver_and_its_fallback(monkeypatch, tmp_path):
     from xlplanner.solving import cbc, highs
 

@@ -6,6 +6,7 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 import xlwings as xw
+from openpyxl.utils.datetime import MAC_EPOCH
 
 import xlplanner
 from tests.excel.conftest import TEMPLATES
@@ -220,6 +221,15 @@ def test_numbers_as_names_dates_times_and_currency_read_as_from_the_file(excel, 
     assert_same_as_command_line(excel, book, "plan", path)
 
 
+def test_a_workbook_that_counts_from_1904_gets_the_same_dates(excel, tmp_path):
+    settings = {**SETTINGS, "Start date": datetime(2027, 3, 1)}
+    book = excel.open(save_book(tmp_path / "old.xlsx", {"Settings": settings, "Components": PUMP}))
+    book.epoch = MAC_EPOCH
+    assert excel.press("plan") == ""
+    days = [v for v in book["Work list"].values.values() if isinstance(v, datetime)]
+    assert {day.year for day in days} == {2027}
+
+
 def test_times_scattered_down_a_long_column_are_all_read_as_times(windows):
     cells = windows.blank()["Sheet1"]
     for row in range(1, 600, 2):
@@ -338,6 +348,13 @@ def test_use_this_plan_takes_the_selected_row_or_the_chosen_number_without_solvi
     assert all(book[name] is cells for name, cells in kept.items())
 
 
+def test_trade_offs_gives_the_command_lines_sheets(windows, tmp_path):
+    tables = {"Settings": {**SETTINGS, "Periods": 3}, "Components": PUMP}
+    book = windows.open(path := save_book(tmp_path / "t.xlsx", tables))
+    assert windows.press("front") == ""
+    assert_same_as_command_line(windows, book, "front", path)
+
+
 def test_fit_gives_the_command_lines_sheets(windows, tmp_path):
     path = tmp_path / "history.xlsx"
     path.write_bytes((TEMPLATES / "history.xlsx").read_bytes())
@@ -365,6 +382,26 @@ def test_a_bare_export_can_be_planned_after_fit(windows, tmp_path):
     book["Settings"][f"B{row}"] = 500
     assert windows.press("plan") == ""
     assert "Seal" in book["Schedule"].values.values()
+
+
+def test_an_export_opened_as_csv_is_told_not_to_save_over_itself(windows, tmp_path):
+    rows = [["Time", "Event"], *([hours, "failure"] for hours in (21, 30, 36, 39))]
+    book = windows.open(save_book(tmp_path / "log.xlsx", {"Orders": rows}))
+    book.title = "Orders.CSV"
+    assert "Use Save As" in windows.press("fit")
+    assert book.active.name == "Fit summary"
+
+
+def test_simulate_plays_the_schedule_on_show_with_its_changes(excel, pump):
+    book = excel.open(pump)
+    excel.press("plan")
+    book.active = schedule = book["Schedule"]
+    schedule.values |= {place: "-" for place, v in schedule.values.items() if v in ("r", "m")}
+    assert excel.press("simulate") == ""
+    row, _ = next(place for place, value in book["Risk"].values.items() if value == "Cost")
+    idle = xlplanner.evaluate(xlplanner.read(pump), {"Seal": "-"})
+    assert book["Risk"][f"F{row}"] == pytest.approx(idle.objectives["cost"])
+    assert book["Schedule"] is schedule
 
 
 def test_simulate_gives_the_command_lines_sheets(windows, pump):

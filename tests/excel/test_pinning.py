@@ -64,6 +64,11 @@ def test_scattered_cells_join_the_pins_and_formulas_already_there(excel, open_pu
     assert book["Pinned"].formulas == {(4, 3): '=IF(TRUE,"r")'}
 
 
+def test_a_selection_whose_address_excel_may_have_cut_is_refused(excel, open_pump):
+    open_pump(",".join(f"$B${row}" for row in range(10, 52)))
+    assert "select about 20 at a time" in excel.press("pin")
+
+
 def test_a_column_headed_by_its_date_is_used(excel, open_pump):
     pinned = [["Component", datetime(2027, 2, 1)], ["Seal"]]
     book = open_pump("$C$2", {"Start date": datetime(2027, 1, 1)}, Pinned=pinned)

@@ -67,6 +67,8 @@ def _excel(folder: Path | None) -> Iterator[Finding]:
     except Exception:  # zipfile, the XML parser and the VBA reader each fail in their own way
         yield Finding("Add-in", f"{path} is damaged", _INSTALL)
         return
+    if fix := install.if_out_of_sight(path):
+        yield Finding("Start-up folder", "this Python hides the add-in from Excel", fix)
     yield Finding("Add-in", *((str(path),) if contents.is_current else ("out of date", _INSTALL)))
     yield _interpreter(contents)
     built, installed = contents.xlwings_version, version("xlwings")

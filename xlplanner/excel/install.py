@@ -66,7 +66,17 @@ def install(folder: Path | None = None) -> Path:
     write_files(files)
     if launcher() in files:
         launcher().chmod(0o755)
+    if fix := if_out_of_sight(path):
+        raise InputError(f"This Python hides the add-in from Excel; {fix}")
     return path
+
+
+def if_out_of_sight(path: Path) -> str:
+    """The fix, if the Microsoft Store's Python has put the file in its private copy of AppData."""
+    real = path.resolve()
+    if "LocalCache" not in real.parts:
+        return ""
+    return f"move {real} to {path.parent} with File Explorer, or use the Python from python.org"
 
 
 def remove(folder: Path | None = None) -> Path | None:

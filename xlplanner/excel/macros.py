@@ -34,6 +34,10 @@ from xlplanner.tables.words import counted
 
 _TITLE = "Planner"
 _STATUS_EVERY = 0.5  # seconds
+_SAVE_AS_WORKBOOK = (
+    "This file can hold only one sheet, so Save would write a result over your data. "
+    "Use Save As, and choose Excel Workbook."
+)
 
 Arguments = ParamSpec("Arguments")
 
@@ -152,6 +156,8 @@ def _problem(book: Any) -> Problem:
 def _deliver(book: Any, result: Result | Front | Fit | Simulation) -> None:
     _status(book, "Writing the results")
     show(book, report_on(result).pages)
+    if book.name.lower().endswith((".csv", ".txt")):
+        _tell(book, _SAVE_AS_WORKBOOK, "info")
 
 
 def _active_sheet(book: Any, problem: Problem) -> Book:

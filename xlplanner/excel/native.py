@@ -84,6 +84,11 @@ def cells_are_protected(sheet: Any) -> bool:
     return bool(sheet.api.protect_contents.get() if ON_MAC else sheet.api.ProtectContents)
 
 
+def dates_start_in_1904(book: Any) -> bool:
+    """As in a workbook from an old Mac. Excel would show a copied date four years late."""
+    return bool(book.api.date_1904.get() if ON_MAC else book.api.Date1904)
+
+
 def scratch_folder() -> Path | None:
     """Where Excel may open a file without asking the user first; None for the usual temp folder."""
     sandbox = Path.home() / "Library/Containers/com.microsoft.Excel/Data"

@@ -18,6 +18,7 @@ from xlplanner.tables.cells import MAX_CELLS, RESULT_MARK, Area, Book, Cell, She
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _WORTH_TRIMMING = 100_000  # cells
 _MOST_SPLITS = 7
+_LONGEST_ADDRESS = 235  # Excel leaves out the blocks that would take an address past 255 letters
 _CLOCK_FORMAT = re.compile(r":(mm|ss)", re.IGNORECASE)
 
 _Number: TypeAlias = tuple[int, int, float]  # column, row and value
@@ -61,8 +62,13 @@ def address_of(area: Area) -> str:
 
 def selection_in(book: Any) -> list[Area]:
     """The blocks selected on the active sheet; none if a chart or a picture is selected."""
-    selection = book.app.selection
-    return [] if selection is None else [*map(area_at, re.split("[,;]", selection.address))]
+    if (selection := book.app.selection) is None:
+        return []
+    if len(blocks := selection.address) > _LONGEST_ADDRESS:
+        raise InputError(
+            "Excel cannot hand over so many separate cells; select about 20 at a time."
+        )
+    return [*map(area_at, re.split("[,;]", blocks))]
 
 
 def read_area(sheet: Any, area: Area, clocks: bool = True) -> list[list[Cell]]:

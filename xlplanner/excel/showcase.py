@@ -62,7 +62,8 @@ def _start_here(functions: Sequence[Function]) -> Page:
     rows = [[function.name, function.help] for function in functions]
     blocks: list[Block] = [
         Text("Each function has a sheet. Change its figures, and the result follows.", "fair"),
-        Text("They need the add-in and Excel for Windows. Elsewhere, use the Planner tab."),
+        Text("They need Excel for Windows. On a Mac, use the Planner tab."),
+        Text("If a result shows #NAME?, close Excel and run: xlplanner addin install"),
         Listing("The functions", [Field("Function"), Field("What it gives")], rows),
     ]
     return Page("Start here", "xlplanner: worksheet functions", blocks)

@@ -46,7 +46,8 @@ def show(book: Any, pages: Sequence[Page]) -> None:
     ours = [name for name in marks if RESULT_MARK in marks[name]]
     # A sheet that the user has renamed or copied no longer fits its mark, and so is kept.
     earlier = [n for n in ours if page_mark(pages[0].name, page_name(n)) in marks[n]]
-    with _quiet(book.app), _opened(book.app, workbook_bytes(pages)) as source:
+    drawn = workbook_bytes(pages, date_1904=native.dates_start_in_1904(book))
+    with _quiet(book.app), _opened(book.app, drawn) as source:
         with ExitStack() as undo:
             placed = dict(_place(source.sheets[page.name], book, ours, undo) for page in pages)
             undo.pop_all()
@@ -99,7 +100,8 @@ def _add_sheets(book: Any, workbook: bytes, only: Sequence[str] = ()) -> None:
 
 def add_input_sheets(book: Any, problem: Problem, names: Sequence[str]) -> None:
     """Give the workbook tables that it lacks, laid out as in a template."""
-    _add_sheets(book, workbook_bytes([], input_sheets_of(problem)), names)
+    drawn = workbook_bytes([], input_sheets_of(problem), date_1904=native.dates_start_in_1904(book))
+    _add_sheets(book, drawn, names)
 
 
 def fill_new(book: Any, workbook: bytes) -> None:

@@ -20,7 +20,10 @@ _TEMPLATE_DATE = datetime(2026, 1, 1)
 
 
 def workbook_bytes(
-    pages: Sequence[Page], inputs: InputSheets | None = None, cover: Page | None = None
+    pages: Sequence[Page],
+    inputs: InputSheets | None = None,
+    cover: Page | None = None,
+    date_1904: bool = False,
 ) -> bytes:
     """The cover, the inputs, then the results. It opens on the first result, or else the cover.
 
@@ -28,7 +31,7 @@ def workbook_bytes(
     """
     file = io.BytesIO()
     options = {"in_memory": True, "nan_inf_to_errors": True, "remove_timezone": True}
-    with xlsxwriter.Workbook(file, options) as workbook:
+    with xlsxwriter.Workbook(file, {**options, "date_1904": date_1904}) as workbook:
         formats = Formats(workbook)
         workbook.set_tab_ratio(85)
         if cover is not None:
