@@ -40,16 +40,9 @@ def shop(seed, parts=2, machines=2, workers=3, shifts=2, periods=4, **options):
             ["Part", *range(1, periods + 1)],
             *([p, *(draw.randint(*demand) for _ in range(periods))] for p in part_names),
         ],
-        "Machines": [
-            ["Machine", "Base rate", "Wear hours", "Effect", "MC", "Max maintenances"],
-            *map(machine, machine_names),
-        ],
-        "Workers": [["Worker", "Max hours", "Absent periods"], *map(worker, worker_names)],
-        "Skills": [
-            [
-                *("Worker", "Machine", "Part"),
-                *("Hours per unit", "Setup hours", "Unit cost", "Labour cost"),
-            ],
+        "Machines": machine_table(*map(machine, machine_names)),
+        "Workers": worker_table(*map(worker, worker_names)),
+        "Skills": skill_table(
             *(
                 skill(w, m, p)
                 for w in worker_names
@@ -57,10 +50,64 @@ def shop(seed, parts=2, machines=2, workers=3, shifts=2, periods=4, **options):
                 for p in part_names
                 if draw.random() < options.get("skilled", 0.8)
             ),
-        ],
+        ),
     }
 
 
 def problem_of(tables, **settings):
     """Read a shop. A setting's spaces are typed as underscores."""
     return xlplanner.read(tables, {name.replace("_", " "): v for name, v in settings.items()})
+
+
+def tiny(seed, maintenances=1):
+    """A shop small enough to enumerate. Seeds vary its shape, pay, stock and slack."""
+    draw = random.Random(seed)
+    shapes = [(2, 2, 2, 2, 2), (1, 2, 3, 2, 3), (2, 1, 2, 3, 2), (2, 2, 3, 1, 3), (1, 3, 2, 2, 2)]
+    shape = shapes[seed % len(shapes)]
+    options = {"demand": (1, 3), "max_hours": (4, 8), "shift_hours": 4, "skilled": 0.9}
+    tables = shop(seed, *shape, maintenances=maintenances, **options)
+    if seed % 2:
+        factors = [draw.choice((1, 1.25)) for _ in range(shape[3])]
+        tables["Shifts"] = [["Shift", "Cost factor"], *enumerate(factors, start=1)]
+    if seed % 3 == 0:
+        tables["Parts"][0].append("Opening stock")
+        tables["Parts"][1].append(1.5)
+    return tables
+
+
+def press_shop(**changes):
+    """Two presses and two workers, with figures that are easy to follow by hand."""
+    tables = {
+        "Settings": {"Model": "shifts", "Shifts per period": 2, "Shift hours": 8},
+        "Parts": [["Part", "Holding cost"], ["Bolt", 2], ["Nut", 3]],
+        "Demand": demand_table([6, 6], [0, 4]),
+        "Machines": machine_table(["Big", 0.1, 10, 0.5, 70], ["Small", 0.2, 20, 0.25, 40]),
+        "Workers": worker_table(["Day hand", 8], ["Relief", 8]),
+        "Skills": skill_table(
+            ["Day hand", "Big", "Bolt", 1, 2, 10, 100],
+            ["Relief", "Small", "Bolt", 1, 2, 15, 100],
+            ["Relief", "Small", "Nut", 0.5, 1, 20, 50],
+        ),
+    }
+    return tables | {name.replace("_", " "): rows for name, rows in changes.items()}
+
+
+def demand_table(bolts, nuts):
+    return [["Part", *range(1, len(bolts) + 1)], ["Bolt", *bolts], ["Nut", *nuts]]
+
+
+def machine_table(*rows):
+    return [["Machine", "Base rate", "Wear hours", "Effect", "MC", "Max maintenances"], *rows]
+
+
+def worker_table(*rows):
+    return [["Worker", "Max hours", "Absent periods"], *rows]
+
+
+def skill_table(*rows):
+    figures = ["Hours per unit", "Setup hours", "Unit cost", "Labour cost"]
+    return [["Worker", "Machine", "Part", *figures], *rows]
+
+
+def my_plan(*rows):
+    return [["Period", "Shift", "Machine", "Worker", "Part", "Quantity", "Action"], *rows]

@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlplanner.planner import GAP, MY_PLAN, PERIOD, SEED, SOLVER, START_DATE, TIME_LIMIT
+from xlplanner.shifts.calendar import PeriodList
 from xlplanner.shifts.estimates import ThreePoint
 from xlplanner.shifts.problem import MAINTAIN, NOTHING
-from xlplanner.tables.kinds import MONEY, NAME, SHARE, YES_NO, Action, Choice, Names, Number
+from xlplanner.tables.kinds import MONEY, NAME, SHARE, YES_NO, Action, Choice, Number
 from xlplanner.tables.schema import Column, Table
 
 MAX_SHIFTS = 3
 MAX_UNITS = 1e9
-
-
-@dataclass(frozen=True)
-class _PeriodList(Names):
-    @property
-    def wanted(self) -> str:
-        return "periods or dates, such as 2; 5-7"
 
 
 def _name(name: str, help: str, *aliases: str) -> Column:
@@ -197,7 +191,7 @@ WORKERS = Table(
         ),
         Column(
             "Absent periods",
-            _PeriodList(),
+            PeriodList(),
             "The periods in which they are away, by number or date, such as 2; 5-7.",
             aliases=("Absent", "Absence", "Days off"),
         ),

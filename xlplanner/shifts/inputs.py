@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
-from contextlib import suppress
-from dataclasses import replace
-from datetime import datetime
 
 from xlplanner.planner import MY_PLAN, timeline_of
+from xlplanner.shifts.calendar import Calendar
 from xlplanner.shifts.columns import MAX_SHIFTS, OWN_PLAN
 from xlplanner.shifts.problem import (
     MAINTAIN,
@@ -25,16 +22,14 @@ from xlplanner.shifts.problem import (
 from xlplanner.tables.cells import Cell, quoted
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import Unreadable
-from xlplanner.tables.periods import count_periods, period_index, read_heading
 from xlplanner.tables.rows import Inputs, Row, Rows
 from xlplanner.tables.words import counted, listed, name_key
 
 MAX_CHOICES = 20_000_000  # skills, or pairs of a worker and a machine, times shifts in the plan
-_SPAN = re.compile(r"(.+?)(?: to | - | ?(?:\.\.+|[–—]) ?)(.+)|(\w+)-(\w+)")
 
 
 def build(inputs: Inputs) -> ShiftsProblem:
-    settings, calendar = inputs.settings, _Calendar(inputs)
+    settings, calendar = inputs.settings, _calendar(inputs)
     shifts = _shifts(inputs)
     workers = tuple(_worker(row, calendar) for row in inputs["Workers"])
     entries = [(row, _shift_of(row, calendar, shifts)) for row in inputs[MY_PLAN]]
@@ -83,41 +78,10 @@ def plan_table(problem: ShiftsProblem, plan: Roster) -> list[list[Cell]]:
     return rows
 
 
-class _Calendar:
-    """Places a period that is named by its heading in Demand, its number or its date."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.periods = count_periods(inputs["Demand"])
-        headings = [heading.value for heading in inputs["Demand"].headings]
-        self.timeline = timeline_of(inputs.settings)
-        if headings and all(isinstance(heading, datetime) for heading in headings):
-            self._follow_dates([h for h in headings if isinstance(h, datetime)])
-        self._known = {name_key(str(heading)): index for index, heading in enumerate(headings)}
-        absences = (text for row in inputs["Workers"] for text in row["Absent periods"] or ())
-        self._habits = Habits([*absences, *inputs[MY_PLAN].names])
-
-    def _follow_dates(self, dates: list[datetime]) -> None:
-        dated = replace(self.timeline, start=self.timeline.start or dates[0].date())
-        if all(dated.index_of(when.date()) == index for index, when in enumerate(dates)):
-            self.timeline = dated
-
-    def index(self, text: str) -> int:
-        """Raises `Unreadable` with the fix."""
-        if (when := read_heading(text, self._habits)) is None:
-            raise Unreadable("use the period's number or its date")
-        known = self._known.get(name_key(str(when)))
-        return period_index(when, self.timeline, self.periods) if known is None else known
-
-    def span(self, text: str) -> range:
-        """One period, or all from one to another."""
-        if match := _SPAN.fullmatch(text):
-            with suppress(Unreadable):
-                return range(only := self.index(text), only + 1)
-        ends = filter(None, match.groups()) if match else (text, text)
-        first, last = map(self.index, ends)
-        if first > last:
-            raise Unreadable("put the earlier period first")
-        return range(first, last + 1)
+def _calendar(inputs: Inputs) -> Calendar:
+    absences = (text for row in inputs["Workers"] for text in row["Absent periods"] or ())
+    habits = Habits([*absences, *inputs[MY_PLAN].names])
+    return Calendar(inputs["Demand"], timeline_of(inputs.settings), habits)
 
 
 def _check_size(inputs: Inputs, shifts: int) -> None:
@@ -168,14 +132,17 @@ def _machine(row: Row) -> Machine:
     )
 
 
-def _worker(row: Row, calendar: _Calendar) -> Worker:
+def _worker(row: Row, calendar: Calendar) -> Worker:
     absent: set[int] = set()
-    for entry in (row["Absent periods"] or ()) if calendar.periods else ():
-        for text in entry.split() if re.fullmatch(r"[\d ]+", entry) else [entry]:
-            try:
-                absent.update(calendar.span(text))
-            except Unreadable as unplaced:
-                row.reject("Absent periods", f"Absent periods has {quoted(text)}; {unplaced}")
+    for text in (row["Absent periods"] or ()) if calendar.periods else ():
+        try:
+            periods = calendar.span(text)
+        except Unreadable as unplaced:
+            row.reject("Absent periods", f"Absent periods has {quoted(text)}; {unplaced}")
+            continue
+        absent.update(periods)
+        if not periods:
+            row.note("Absent periods", f"the absence {quoted(text)} lies outside the plan")
     return Worker(row["Worker"], row.typed.get("Max hours", math.inf), frozenset(absent))
 
 
@@ -210,7 +177,7 @@ def _note_too_slow(rows: Rows, problem: ShiftsProblem) -> None:
         )
 
 
-def _shift_of(row: Row, calendar: _Calendar, shifts: tuple[Shift, ...]) -> tuple[int, int]:
+def _shift_of(row: Row, calendar: Calendar, shifts: tuple[Shift, ...]) -> tuple[int, int]:
     """Check a row of `My plan`, and give its period and shift."""
     for column in ("Worker", "Part", "Quantity"):
         if row["Action"] == MAINTAIN and row[column] is not None:

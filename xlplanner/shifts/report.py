@@ -199,8 +199,9 @@ def _what_ifs(studies: WhatIfs) -> list[Block]:
         Listing("", fields, [row(study) for study in (studies.unchanged, *studies.changes)]),
         Text(
             "Each row is planned afresh. The price of hiring or buying is not included, and a "
-            "new worker is never absent. Min reliability is eased by what a new machine would fail if idle, and set aside where it is missed. Best found comes from a brief search without a proof, so "
-            "a better plan may exist.",
+            "new worker is never absent. A new machine lowers Min reliability by what it would "
+            "fail if idle. Where Min reliability is missed, the row shows the plan without it. "
+            "Best found comes from a brief search without a proof, so a better plan may exist.",
             "quiet",
         ),
     ]

@@ -34,8 +34,8 @@ def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
     problem = score.problem
     search = search.within(_SHARE_OF_TIME * search.time_limit)
     goal = {
-        "cost": Goal(1, 0, problem.max_failures),
-        "reliability": Goal(0, 1, problem.max_failures),
+        "cost": Goal(cost_weight=1),
+        "reliability": Goal(failure_weight=1),
         "weighted": weighted_goal(problem, score.cost, score.failures),
     }[problem.objective]
     changes = list(_changes(problem))
@@ -44,7 +44,12 @@ def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
         # One more machine puts even a small shop beyond a quick proof.
         thorough = len(changed.machines) == len(problem.machines)
         turn = search.within(search.remaining() / turns_left)
-        return WhatIf(change, *_replan(changed, goal, start, turn, thorough))
+        return WhatIf(
+            change,
+            *_replan(
+                changed, replace(goal, max_failures=changed.max_failures), start, turn, thorough
+            ),
+        )
 
     unchanged = replan("No change", problem, score.plan, 4)
     start, high = (unchanged.score or score).plan, problem.at_high_values
