@@ -86,12 +86,13 @@ def front(problem: Problem, *, on_progress: OnProgress = None) -> Front:
     ]
     kept = non_dominated(points)
     columns = zip(*(points[index] for index in kept), strict=True)
+    chances = [o.maximise and o.style == "chance" for o in planner.objectives]
     own = planner.my_plan(problem.data)
     return Front(
         problem,
         tuple(found[index] for index in kept),
         best={o.key: c.index(min(c)) + 1 for o, c in zip(planner.objectives, columns, strict=True)},
-        balanced=most_balanced([points[index] for index in kept]) + 1,
+        balanced=most_balanced([points[index] for index in kept], chances) + 1,
         my_plan=None if own is None else Result.given(problem, own, "My plan"),
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
-from xlplanner.report.blocks import Report, Style
+from xlplanner.report.blocks import Fact, Report, Style
 from xlplanner.solving.search import Search, Solution
 from xlplanner.tables.cells import Cell
 from xlplanner.tables.kinds import DATE, SHARE, Choice, Number
@@ -154,6 +154,8 @@ class Planner(Generic[ProblemT, PlanT, ScoreT]):
     # The number of columns to give an empty matrix such as `Pinned`.
     periods: Callable[[ProblemT], int] | None = None
     front: Callable[[ProblemT, Search], list[Solution[PlanT]]] | None = None
+    # Further figures to list beside each plan of a front.
+    front_facts: Callable[[ScoreT], Sequence[Fact]] | None = None
     stoppages: Callable[[ProblemT, ScoreT], Stoppages] | None = None
     milp: Callable[[ProblemT], Model] | None = None
 

@@ -13,6 +13,7 @@ from xlplanner.components.inputs import build
 from xlplanner.components.problem import ComponentsProblem, Schedule
 from xlplanner.components.report import report
 from xlplanner.planner import Objective, Planner, Stoppages
+from xlplanner.report.blocks import Fact
 from xlplanner.solving.search import Search, Solution
 from xlplanner.tables.cells import Cell
 
@@ -36,6 +37,18 @@ def _front(problem: ComponentsProblem, search: Search) -> list[Solution[Schedule
     from xlplanner.components.tradeoffs.front import front
 
     return front(problem, search)
+
+
+def _front_facts(score: ComponentsScore) -> list[Fact]:
+    """Reliability and availability shrink with the horizon, and mislead if shown alone."""
+    details = score.details
+    return [
+        Fact("Stops", len(details["stops"]), "whole"),
+        Fact("Expected failures", details["expected_failures"], "number"),
+        Fact("Worst period reliability", details["worst_period_reliability"], "share"),
+        Fact("Hours down", details["hours_down"], "number"),
+        Fact("Uptime share", details["uptime_share"], "share"),
+    ]
 
 
 def _milp(problem: ComponentsProblem) -> Model:
@@ -75,6 +88,7 @@ PLANNER = Planner(
     blank_plan=do_nothing,
     periods=lambda problem: problem.periods,
     front=_front,
+    front_facts=_front_facts,
     milp=_milp,
     stoppages=_stoppages,
 )

@@ -126,7 +126,7 @@ class PlanChooser:
 
     chosen: int
     fields: Sequence[Field]
-    figures: Sequence[Sequence[float]]
+    figures: Sequence[Sequence[Value]]
     tables: Sequence[Sequence[Sequence[Cell]]]  # each plan as a `My plan` table
 
 

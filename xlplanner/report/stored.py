@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Sequence
 
 from xlplanner.errors import InputError
-from xlplanner.tables.cells import Book, Line, Sheet
+from xlplanner.tables.cells import Book, Cell, Line, Sheet
 
 LIVE_HINT = "Change any cell to r, m or -. The figures on this sheet follow; other sheets do not."
 CHOICE_LABEL = "Plan number"
 STORE_LABEL = "Stored plan"
+ACTION_LETTERS = frozenset("rm-")
 STAND_IN = " (planner"  # follows a page's name on its sheet, if the user has a sheet of that name
 _HOLDERS = ("Schedule", "Chosen plan")
 
@@ -56,8 +58,18 @@ def stored_plan(book: Book, number: int) -> Sheet:
     if not own:
         last = lines[-1].at(0) if lines else 0
         raise InputError(f"There is no plan {number}; choose a number from 1 to {last:.0f}")
-    table = [Line(line.number, [None, *line.cells[1:]]) for line in (header, *own)]
+    width = sum(cell is not None for cell in header.cells[2:])
+    table = [Line(line.number, [None, *_unpacked(line, width)]) for line in (header, *own)]
     return Sheet(sheet.name, lambda: table)
+
+
+def _unpacked(line: Line, width: int) -> Sequence[Cell]:
+    """A row of nothing but actions is stored as one word."""
+    word = line.at(2)
+    alone = all(cell is None for cell in line.cells[3:])
+    if alone and isinstance(word, str) and len(word) == width and set(word) <= ACTION_LETTERS:
+        return [line.at(1), *word]
+    return line.cells[1:]
 
 
 def _find(book: Book, label: str) -> tuple[Sheet, int] | None:

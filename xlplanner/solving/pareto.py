@@ -79,9 +79,15 @@ def most_spread(points: ArrayLike, count: int, first: Sequence[int] = ()) -> lis
     return chosen
 
 
-def most_balanced(points: ArrayLike) -> int:
-    """The point nearest to the best of every objective, each scaled by its range."""
-    values = np.asarray(points, dtype=float)
+def most_balanced(points: ArrayLike, chances: Sequence[bool]) -> int:
+    """The point whose weakest objective is the least far from its best, as a share of its range.
+
+    Objectives marked as `chances` are compared by their logarithms: over a long plan most are
+    next to 0, and would all count as equally bad.
+    """
+    values = np.array(points, dtype=float)
+    logged = np.array(chances)
+    values[:, logged] = -np.log(np.maximum(-values[:, logged], np.finfo(float).tiny))
     spans = np.ptp(values, axis=0)
     scaled = (values - values.min(axis=0)) / np.where(spans > 0, spans, 1.0)
-    return int(np.argmin((scaled**2).sum(axis=1)))
+    return int(np.lexsort((scaled.sum(axis=1), scaled.max(axis=1)))[0])
