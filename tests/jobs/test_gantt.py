@@ -10,7 +10,7 @@ from xlplanner.report.blocks import Text
 def charted(jobs, machines):
     problem = awkward(1, jobs, machines)
     score = evaluate(problem, baselines(problem)["Threshold rule"])
-    return score, gantt_charts(score)
+    return score, gantt_charts(score)[1:]
 
 
 @pytest.mark.parametrize(("jobs", "machines"), [(1, 3), (200, 1), (200, 4), (60, 40)])

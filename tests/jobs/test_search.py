@@ -14,8 +14,9 @@ from xlplanner.jobs import dynasearch, exact, front
 from xlplanner.jobs.bounds import least_losses
 from xlplanner.jobs.evaluate import evaluate
 from xlplanner.jobs.goal import BREACH, TARDINESS, Goal, combined, losses, losses_of
-from xlplanner.jobs.improve import Layout, LocalSearch
+from xlplanner.jobs.improve import LocalSearch
 from xlplanner.jobs.lanes import plan_of, score
+from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.moves import Board
 from xlplanner.jobs.problem import Job, JobsProblem, Machine, Step, Work
 from xlplanner.jobs.rules import baselines, starts
@@ -58,7 +59,7 @@ def test_no_move_loses_or_doubles_a_job(reach):
     shop = Shop(awkward(1, 12, 3))
     lanes = Layout.of(shop, next(starts(shop))).lanes
     board = Board(shop, lanes, np.random.default_rng(0))
-    moves = board.around(board.places_of(np.arange(12)), reach)
+    moves = board.around(np.arange(12), reach)
     assert 0 < moves.pairs < len(moves)
     for rows in enumerate(moves.second_rows):
         changed = {moves.machines[row]: moves.tokens[row] for row in rows}

@@ -9,8 +9,9 @@ import numpy as np
 from xlplanner.errors import InfeasibleError
 from xlplanner.jobs import exact
 from xlplanner.jobs.genetic import breed
-from xlplanner.jobs.goal import OBJECTIVES, Goal
-from xlplanner.jobs.lanes import plan_of
+from xlplanner.jobs.goal import BREACH, OBJECTIVES, Goal, losses
+from xlplanner.jobs.layout import Layout
+from xlplanner.jobs.moves import Board
 from xlplanner.jobs.obstacles import why_the_jobs_do_not_fit
 from xlplanner.jobs.pool import Pool
 from xlplanner.jobs.problem import JobsProblem, Plan
@@ -20,21 +21,25 @@ from xlplanner.solving.search import Search, Solution
 
 _MOST_JOBS_TO_PROVE = 9
 _BLENDS = 25  # weightings that are searched, after each objective alone
+_MOST_SEARCHED = 200  # plans that are kept while the gaps are filled
+_MOST_VISITS = 1_000  # to those plans, each to try a batch of moves
 _MOST_ROWS = 20_000  # plans times jobs, all of which the workbook stores
 
 
 def front(problem: JobsProblem, search: Search) -> list[Solution[Plan]]:
     pool, proven = Pool(problem, search), False
+    most = max(_MOST_ROWS // len(problem.jobs), 2 * len(OBJECTIVES))
     if problem.genetic:
         breed(pool, range(len(OBJECTIVES)), search)
     elif not (proven := _prove(pool, search.within(search.remaining() * 0.7))):
-        _explore(pool, search)
+        _aim_at_blends(pool, search.within(search.remaining() * 0.7))
+        _fill_the_gaps(pool, search.within(search.remaining() * 0.9), min(most, _MOST_SEARCHED))
     if not pool.found:
         raise InfeasibleError(why_the_jobs_do_not_fit(problem), proven)
 
     points = np.array([found.losses for found in pool.found])
     kept, notes = non_dominated(points), []
-    if len(kept) > (most := max(_MOST_ROWS // len(problem.jobs), 2 * len(OBJECTIVES))):
+    if len(kept) > most:
         notes.append(f"These are {most:,} well-spread plans out of {len(kept):,}.")
         kept = [kept[index] for index in _well_spread(points[kept], most)]
     return [Solution(pool.found[i].plan, points[i, 0], None, proven, tuple(notes)) for i in kept]
@@ -50,7 +55,7 @@ def _prove(pool: Pool, search: Search) -> bool:
     return False
 
 
-def _explore(pool: Pool, search: Search) -> None:
+def _aim_at_blends(pool: Pool, search: Search) -> None:
     """Search for each objective alone, and then for random blends of them."""
     count, jobs = len(OBJECTIVES), pool.shop.jobs
     extremes = search.within(search.remaining() * 0.4)
@@ -66,8 +71,34 @@ def _explore(pool: Pool, search: Search) -> None:
         goal = Goal(weights / _ranges(points))
         share = search.within(search.remaining() / (_BLENDS - turn))
         stage = f"Trade-off {turn + 1} of {_BLENDS}"
-        for layout in pool.improve(goal, share, stage, patience=jobs // 2 + 1)[1:-1][-3:]:
-            pool.add(plan_of(pool.shop, layout.lanes))
+        pool.improve(goal, share, stage, patience=jobs // 2 + 1)
+
+
+def _fill_the_gaps(pool: Pool, search: Search, most: int) -> None:
+    """Pareto local search: keep each neighbour of a kept plan that no other plan beats."""
+    shop, random = pool.shop, pool.random
+    layouts = [Layout.of(shop, found.plan) for found in pool.found]
+    points = np.array([found.losses for found in pool.found])
+    known, visited = set(layouts), set[Layout]()
+    for _ in range(_MOST_VISITS):
+        waiting = [layout for layout in layouts if layout not in visited]
+        if search.over() or not waiting:
+            break
+        search.report(f"Filling the gaps between {len(layouts)} plans")
+        visited.add(layout := waiting[random.integers(len(waiting))])
+        board = Board(shop, layout.lanes, random)
+        moves = board.around(board.batch_of(np.arange(shop.jobs)))
+        totals, _ = layout.after_each(moves)
+        allowed = np.flatnonzero(totals[:, BREACH] == 0)
+        points = np.vstack([points, losses(totals[allowed])])
+        kept = non_dominated(points)
+        if len(kept) > most:
+            kept = [kept[index] for index in _well_spread(points[kept], most)]
+        points, old = points[kept], len(layouts)
+        layouts = [layouts[k] if k < old else layout.after(moves, allowed[[k - old]]) for k in kept]
+    for layout in layouts:
+        if layout not in known:
+            pool.add(layout.plan())
 
 
 def _ranges(points: Floats) -> Floats:

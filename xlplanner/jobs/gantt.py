@@ -25,6 +25,8 @@ _COLOURS = {
     _ON_TIME: styles.RULE,
     _LATE: styles.PINK,
 }
+# In words, because LibreOffice drops the wrong entries from the legend of stacked bars.
+_KEY = "Grey is a job, pink a job that ends late, orange a repair (m) and blue a replacement (r)."
 
 
 def gantt_charts(score: JobsScore) -> list[Block]:
@@ -37,7 +39,7 @@ def gantt_charts(score: JobsScore) -> list[Block]:
     ]
     if len(parts) > _MOST_CHARTS:
         blocks.insert(0, Text("The plan is too long to chart in full; Job times has all of it."))
-    return blocks
+    return [Text(_KEY, "quiet"), *blocks]
 
 
 def _windows(score: JobsScore) -> Iterator[tuple[float, float]]:
@@ -67,8 +69,7 @@ def _chart(machines: Mapping[str, Sequence[Run]], opens: float, closes: float) -
         for kind, colour in _COLOURS.items():
             hours, labels = zip(*(bar.get(kind, (None, "")) for bar in bars), strict=True)
             if any(hours):
-                first = all(other.name != kind for other in series)
-                series.append(Series(kind, hours, colour, labels=labels, in_legend=first))
+                series.append(Series(kind, hours, colour, labels=labels, in_legend=False))
     return Chart(
         f"Hours {opens:,.0f} to {math.ceil(closes):,}",
         "bar",

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from xlplanner.jobs import dynasearch
 from xlplanner.jobs.goal import BREACH, MAKESPAN, Goal, combined
-from xlplanner.jobs.lanes import lanes_of, padded, score, tidied
+from xlplanner.jobs.lanes import tidied
+from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.moves import Board, Moves, rhythms
-from xlplanner.jobs.problem import Plan
 from xlplanner.jobs.shop import Flags, Floats, Ints, Shop
 from xlplanner.solving.search import Search
 
-_BATCH_TOKENS = 50_000  # enough to hide NumPy's overhead, and few enough to stay in the cache
-_REACH = 24  # places that each job tries
 _MOST_AT_ONCE = 100  # of the improving moves in a batch, those that are considered
 _BALANCE = 0.02  # most moves leave the makespan as it is, so an even load counts a little too
 _NOISE = 1e-14
@@ -27,24 +24,6 @@ _NOISE = 1e-14
 _WARM_UP = 50
 _SHAKE_MOVES = 3, 10
 _LOSS_BORNE = 0.03, 1.5
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """A plan as lanes, with each machine's totals."""
-
-    lanes: list[Ints]
-    totals: Floats
-
-    @classmethod
-    def of(cls, shop: Shop, plan: Plan) -> Layout:
-        lanes = lanes_of(shop, plan)
-        return cls(lanes, score(shop, np.arange(shop.machines), padded(shop, lanes)))
-
-    def rank(self, goal: Goal) -> tuple[float, float]:
-        """Less is better, and keeping the limits comes first."""
-        whole = combined(self.totals)
-        return float(whole[BREACH]), float(goal.value(whole))
 
 
 class LocalSearch:
@@ -95,7 +74,7 @@ class LocalSearch:
             arrays[home] = rhythms(shop, arrays, [home], random).tokens[0]
         restless = np.zeros(shop.jobs, dtype=bool)
         changed = {m: tidied(shop, m, arrays[m]) for m in sorted(shaken)}
-        return self._stirred(layout, self._with(layout, changed), restless), restless
+        return self._stirred(layout, layout.with_lanes(changed), restless), restless
 
     def _settle(self, layout: Layout, restless: Flags, before: Layout | None = None) -> Layout:
         """Make improving moves while there are any. A job rests until its neighbours change."""
@@ -118,10 +97,9 @@ class LocalSearch:
     def _moves_of_some(self, layout: Layout, restless: Flags) -> Moves:
         """The moves of as many restless jobs as fit in a batch. Those jobs come to rest."""
         board = Board(self._shop, layout.lanes, self._random)
-        per_job = 3 * min(_REACH, board.places) * board.width * min(self._shop.machines, 2)
-        jobs = self._random.permutation(np.flatnonzero(restless))[: _BATCH_TOKENS // per_job + 1]
+        jobs = board.batch_of(np.flatnonzero(restless))
         restless[jobs] = False
-        return board.around(board.places_of(jobs), _REACH)
+        return board.around(jobs)
 
     def _overhauled(self, layout: Layout, machines: list[int], restless: Flags) -> Layout:
         """Improve whole lanes at once: their maintenance, or where there is none, their order."""
@@ -136,51 +114,26 @@ class LocalSearch:
             if shop.rigid and not self._search.over()
         }
         changed = {m: lane for m, lane in lanes.items() if lane is not layout.lanes[m]}
-        return self._stirred(layout, self._with(layout, changed), restless)
+        return self._stirred(layout, layout.with_lanes(changed), restless)
 
     def _improved(self, layout: Layout, moves: Moves, restless: Flags) -> Layout:
         """The layout after the best move, or after several if together they do better."""
         if not len(moves):
             return layout
         height = self._height(layout)
-        heights = self._heights_after(layout, moves)
+        heights = self._heights(*layout.after_each(moves))
         good = np.flatnonzero(heights < height * (1 - _NOISE))
         if not len(good):
             return layout
         good = good[np.argsort(heights[good], kind="stable")]
-        better = self._with(layout, self._merged(moves, good[:_MOST_AT_ONCE]))
+        better = layout.after(moves, good[:_MOST_AT_ONCE])
         if self._height(better) > heights[good[0]] * (1 + _NOISE):
-            better = self._with(layout, self._merged(moves, good[:1]))
+            better = layout.after(moves, good[:1])
         if self._height(better) >= height:
             return layout
         jobs = moves.jobs[good]
         restless[jobs[jobs < self._shop.jobs]] = True
         return self._stirred(layout, better, restless)
-
-    def _merged(self, moves: Moves, best_first: Ints) -> dict[int, Ints]:
-        """New lanes from moves that share no machine, or reorder separate parts of one."""
-        lanes: dict[int, Ints] = {}
-        used: dict[int, int] = {}  # by machine, a bit for each place
-        rows = np.array([best_first, moves.second_rows[best_first]])
-        columns = np.vstack([rows, moves.machines[rows], moves.spans[:, best_first]])
-        for one_row, other_row, one, other, first, end in columns.T.tolist():
-            places = (1 << end) - (1 << first) if end else -1
-            if (used.get(one, 0) | used.get(other, 0)) & places:
-                continue
-            for machine, row in {one: one_row, other: other_row}.items():
-                if machine in lanes:
-                    lanes[machine][first:end] = moves.tokens[row, first:end]
-                else:
-                    lanes[machine] = moves.tokens[row].copy()
-                used[machine] = used.get(machine, 0) | places
-        return {machine: tidied(self._shop, machine, lane) for machine, lane in lanes.items()}
-
-    def _with(self, layout: Layout, changed: dict[int, Ints]) -> Layout:
-        if not changed:
-            return layout
-        machines, totals = np.array(list(changed)), layout.totals.copy()
-        totals[machines] = score(self._shop, machines, padded(self._shop, list(changed.values())))
-        return Layout([changed.get(m, lane) for m, lane in enumerate(layout.lanes)], totals)
 
     def _stirred(self, old: Layout, new: Layout, restless: Flags) -> Layout:
         """Wake the jobs that have a new neighbour, and return `new`."""
@@ -188,9 +141,8 @@ class LocalSearch:
         for lanes in zip(old.lanes, new.lanes, strict=True):
             if lanes[0] is not lanes[1]:
                 before, after = (set(pairwise([blank, *lane.tolist(), blank])) for lane in lanes)
-                restless[[token for pair in after - before for token in pair if token < blank]] = (
-                    True
-                )
+                woken = [token for pair in after - before for token in pair if token < blank]
+                restless[woken] = True
         return new
 
     def _height(self, layout: Layout) -> float:
@@ -203,24 +155,3 @@ class LocalSearch:
         if price := self._goal.prices[MAKESPAN]:
             heights += _BALANCE * price * np.sqrt(np.abs(squared_ends) / self._shop.machines)
         return heights
-
-    def _heights_after(self, layout: Layout, moves: Moves) -> Floats:
-        new, old = score(self._shop, moves.machines, moves.tokens), layout.totals[moves.machines]
-        count, paired = len(moves), slice(len(moves) - moves.pairs, len(moves))
-
-        def by_move(changes: Floats) -> Floats:
-            changes[paired] += changes[count:]
-            return changes[:count]
-
-        totals = layout.totals.sum(axis=0) + by_move(new - old)
-        ends = layout.totals[:, MAKESPAN]
-        squares = ends @ ends + by_move(new[:, MAKESPAN] ** 2 - old[:, MAKESPAN] ** 2)
-        if self._goal.prices[MAKESPAN]:
-            second = moves.second_rows
-            makespan = np.maximum(new[:count, MAKESPAN], new[second, MAKESPAN])
-            for machine in np.argsort(ends)[-3:]:  # a move leaves one of any three alone
-                alone = (moves.machines[:count] != machine) & (moves.machines[second] != machine)
-                makespan = np.maximum(makespan, ends[machine] * alone)
-            totals[:, MAKESPAN] = makespan
-        totals[totals[:, BREACH] < 1e-6, BREACH] = 0.0  # what is left of a breach by rounding
-        return self._heights(totals, squares)

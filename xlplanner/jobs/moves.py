@@ -10,6 +10,8 @@ import numpy as np
 from xlplanner.jobs.lanes import padded
 from xlplanner.jobs.shop import MEND, RENEW, Ints, Shop
 
+_BATCH_TOKENS = 50_000  # enough to hide NumPy's overhead, and few enough to stay in the cache
+_REACH = 24  # places that each job tries
 _LONGEST_STRETCH = 3  # tokens that move together
 _RHYTHMS = 24  # tried on each machine
 
@@ -46,24 +48,27 @@ class Board:
         self._last = sizes.cumsum() - 1
         self._first = self._last - sizes + 1
         self._machine = np.repeat(np.arange(len(lanes)), sizes)
-        self.places, self.width = len(self._machine), int(sizes.max())
+        self._places, self._width = len(self._machine), int(sizes.max())
         blank = [shop.jobs]
-        spares = [[shop.jobs + MEND, shop.jobs + RENEW], blank * (2 * self.width + 4)]
+        spares = [[shop.jobs + MEND, shop.jobs + RENEW], blank * (2 * self._width + 4)]
         self._tokens = np.concatenate(
             [*(part for lane in lanes for part in (lane, blank)), *spares]
         )
-        following = self._tokens[1 : self.places + 1]
-        own = self._tokens[: self.places]
+        following = self._tokens[1 : self._places + 1]
+        own = self._tokens[: self._places]
         self._job = np.where(own > shop.jobs, following, own)  # an action goes with its job
 
-    def places_of(self, jobs: Ints) -> Ints:
+    def batch_of(self, jobs: Ints) -> Ints:
+        """As many of the jobs, at random, as have their moves fit in one batch."""
+        per_job = 3 * min(_REACH, self._places) * self._width * min(self._shop.machines, 2)
+        return self._random.permutation(jobs)[: _BATCH_TOKENS // per_job + 1]
+
+    def around(self, jobs: Ints, reach: int = _REACH) -> Moves:
+        """Move, swap and exchange stretches at each job and its action with `reach` places."""
         wanted = np.zeros(self._shop.jobs + 1, dtype=bool)
         wanted[jobs] = True
-        return np.flatnonzero(wanted[self._job])
-
-    def around(self, places: Ints, reach: int) -> Moves:
-        """Move, swap and exchange stretches at each of `places` with `reach` other places."""
-        here = np.tile(np.repeat(places, min(reach, self.places)), 3)
+        places = np.flatnonzero(wanted[self._job])
+        here = np.tile(np.repeat(places, min(reach, self._places)), 3)
         there = np.tile(self._targets(places, reach).ravel(), 3)
         third = len(here) // 3
         taken, given = np.ones(len(here), dtype=np.intp), np.arange(len(here)) // third
@@ -72,9 +77,9 @@ class Board:
 
     def _targets(self, places: Ints, reach: int) -> Ints:
         """Every place if there are few; else mostly those at about the same time."""
-        shape = (len(places), min(reach, self.places))
-        if reach >= self.places:
-            return np.broadcast_to(np.arange(self.places), shape)
+        shape = (len(places), min(reach, self._places))
+        if reach >= self._places:
+            return np.broadcast_to(np.arange(self._places), shape)
         random, home = self._random, self._machine[places, None]
         anywhere = random.integers(self._shop.machines, size=shape)
         machine = np.where(random.random(shape) < 0.2, home, anywhere)
@@ -89,7 +94,7 @@ class Board:
         taken = self._random.integers(2, _LONGEST_STRETCH + 1, count)
         given = self._random.integers(0, _LONGEST_STRETCH + 1, count)
         tails = self._random.random(count) < 0.1
-        return np.where(tails, self.width, taken), np.where(tails, self.width, given)
+        return np.where(tails, self._width, taken), np.where(tails, self._width, given)
 
     def _exchanges(
         self, here: Ints, taken: Ints, there: Ints, given: Ints, with_actions: Ints
@@ -107,7 +112,7 @@ class Board:
 
         a, b, c, d = across = ends[:, (one != other) & ~self._shop.barred[other, self._job[here]]]
         # A job that comes to a worn machine may be worth it only with an action before it.
-        spare = self.places + self._random.integers(2, size=len(a))
+        spare = self._places + self._random.integers(2, size=len(a))
         extra = (self._random.random(len(a)) < 0.15) & self._shop.wears
         left = self._spliced(a, b, (c, d), (a, a), (a, a))
         joined = self._spliced(c, d, (spare, spare + extra), (a, b), (a, a))
@@ -124,7 +129,7 @@ class Board:
         """Put a repair, a replacement or nothing before each job, or in place of each action."""
         places = np.repeat(places, 3 * self._shop.wears)
         choice = np.arange(len(places)) % 3
-        spare, is_action = self.places + choice, self._tokens[places] > self._shop.jobs
+        spare, is_action = self._places + choice, self._tokens[places] > self._shop.jobs
         none = (places, places)
         return places, self._spliced(
             places, places + is_action, (spare, spare + (choice < 2)), none, none
@@ -140,7 +145,7 @@ class Board:
         starts, sizes = stretches[:, 0], stretches[:, 1] - stretches[:, 0]
         lengths = sizes.sum(axis=0)
         width = int(lengths.max(initial=1))
-        starts = np.vstack([starts, np.full_like(lengths, self.places + 2)]).T.ravel()
+        starts = np.vstack([starts, np.full_like(lengths, self._places + 2)]).T.ravel()
         sizes = np.vstack([sizes, width - lengths]).T.ravel()
         sources = np.repeat(starts - (sizes.cumsum() - sizes), sizes)
         sources += np.arange(len(sources))

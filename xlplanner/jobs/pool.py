@@ -14,8 +14,8 @@ from xlplanner.jobs import exact
 from xlplanner.jobs.bounds import least_losses
 from xlplanner.jobs.evaluate import evaluate
 from xlplanner.jobs.goal import Goal, losses_of
-from xlplanner.jobs.improve import Layout, LocalSearch
-from xlplanner.jobs.lanes import plan_of
+from xlplanner.jobs.improve import LocalSearch
+from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.obstacles import why_no_machine_can_run, why_the_jobs_do_not_fit
 from xlplanner.jobs.problem import JobsProblem, Plan
 from xlplanner.jobs.rules import baselines, starts
@@ -77,21 +77,19 @@ class Pool:
         self.improve(goal, search, stage, patience)
         return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
 
-    def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> list[Layout]:
-        """Search until `patience` shakes in a row gain nothing. Returns each new best."""
-        records = [min(self._layouts, key=lambda layout: layout.rank(goal))]
-        breach, value = records[0].rank(goal)
+    def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> None:
+        """Search until `patience` shakes in a row gain nothing."""
+        best = min(self._layouts, key=lambda layout: layout.rank(goal))
+        breach, value = best.rank(goal)
         in_vain = 0
-        for layout in LocalSearch(self.shop, goal, search, self.random).settled_plans(records[0]):
+        for layout in LocalSearch(self.shop, goal, search, self.random).settled_plans(best):
             in_vain += 1
             if layout.rank(goal) < (breach, value * (1 - 1e-14)):
-                records.append(layout)
-                (breach, value), in_vain = layout.rank(goal), 0
+                best, (breach, value), in_vain = layout, layout.rank(goal), 0
             search.report(stage, None if breach else value)
             if in_vain >= patience or (not breach and self._on_the_bound(goal, value)):
                 break
-        self.add(plan_of(self.shop, records[-1].lanes))
-        return records
+        self.add(best.plan())
 
     def _on_the_bound(self, goal: Goal, value: float) -> bool:
         return value <= float(self.least @ goal.prices) * (1 + _SAME)
