@@ -12,6 +12,7 @@ from xlplanner.cli import shell
 from xlplanner.cli.shell import AsJson, Book, Output, Overrides
 from xlplanner.errors import InputError
 from xlplanner.problem import Problem
+from xlplanner.report.files import check_writable
 from xlplanner.reporting import report_on
 from xlplanner.result import Front, Result
 from xlplanner.tables.words import counted
@@ -102,6 +103,7 @@ def evaluate(
 def _save_model(problem: Problem, path: Path) -> None:
     if problem.planner.milp is None:
         raise InputError(f"The {problem.model} planner has no PuLP model to save")
+    check_writable(path)
     problem.planner.milp(problem.data).save(path)
 
 

@@ -39,7 +39,8 @@ class ChartWriter:
             )
         _dress(chart, block, drawn)
         chart.set_size({"width": width, "height": block.height})
-        self._canvas.sheet.insert_chart(row, 0, chart, {"description": block.title})
+        # The offset keeps its border off the page before, when it starts a printed page.
+        self._canvas.sheet.insert_chart(row, 0, chart, {"description": block.title, "y_offset": 3})
 
     def _data(self, name: str, values: Sequence[Value]) -> list[Any]:
         """Write a column of chart data beyond the printed page, and return its range."""
