@@ -1,5 +1,6 @@
 """Every plan of a small case, scored by arithmetic of its own."""
 
+from functools import reduce
 from itertools import permutations, product
 
 import numpy as np
@@ -16,18 +17,22 @@ def as_losses(objectives):
 
 
 def all_losses(problem):
-    """A row of losses for each plan that keeps the limits, on one or two machines."""
+    """A row of losses for each plan that keeps the limits,."""
     everything = frozenset(range(len(problem.jobs)))
-    one, *others = (_by_jobs_run(problem, place) for place in range(len(problem.machines)))
-    (other,) = others or [{frozenset(): np.zeros((1, 6))}]
+    ways = [_by_jobs_run(problem, place) for place in range(len(problem.machines))]
     rows = [np.empty((0, 5))]
-    for jobs, left in one.items():
-        if (right := other.get(everything - jobs)) is not None:
-            both = (left[:, None] + right).reshape(-1, 6)
-            both[:, 3] = np.maximum.outer(left[:, 3], right[:, 3]).ravel()
-            both[:, 4] = -both[:, 5] / (both[:, 4] + both[:, 5])
-            rows.append(both[:, :5])
+    for shares in product(*ways):
+        if sum(map(len, shares)) == len(everything) == len(frozenset().union(*shares)):
+            totals = reduce(_paired, (way[jobs] for way, jobs in zip(ways, shares, strict=True)))
+            availability = totals[:, 5] / (totals[:, 4] + totals[:, 5])
+            rows.append(np.column_stack([totals[:, :4], -availability]))
     return np.concatenate(rows)
+
+
+def _paired(left, right):
+    both = (left[:, None] + right).reshape(-1, 6)
+    both[:, 3] = np.maximum.outer(left[:, 3], right[:, 3]).ravel()
+    return both
 
 
 def _by_jobs_run(problem, place):

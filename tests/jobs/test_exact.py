@@ -38,7 +38,13 @@ def assert_each_objective_is_best(problem, every_plan):
 
 @pytest.mark.parametrize(
     ("seed", "jobs", "machines"),
-    [(0, 6, 1), (1, 6, 1), (2, 6, 2), *((seed, 5, 1 + seed % 2) for seed in range(3, 15))],
+    [
+        (0, 6, 1),
+        (1, 6, 1),
+        (2, 6, 2),
+        (3, 4, 4),
+        *((seed, 5, 1 + seed // 2 % 3) for seed in range(3, 15)),
+    ],
 )
 def test_each_objective_agrees_with_enumeration(seed, jobs, machines):
     problem = awkward(seed, jobs, machines)
@@ -74,9 +80,11 @@ def test_the_compromise_is_nearest_to_the_best_values(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "machines", "by_luck"), [(1, 1, 0), (2, 2, 0), (3, 2, 0), (8, 1, 1)]
+    ("seed", "machines", "by_luck"),
+    [(1, 1, 0), (2, 2, 0), (3, 2, 0), (4, 3, 0), (5, 4, 0), (8, 1, 1)],
 )
-def test_the_front_is_the_whole_front(seed, machines, by_luck):
+def test_the_front_is_the_whole_front(seed, machines, by_luck, monkeypatch):
+    monkeypatch.setattr(exact, "_PRUNE_AFTER", 10)
     problem = awkward(seed, 4, machines, expected_tardiness=by_luck)
     every_plan = (all_losses_by_evaluate if by_luck else all_losses)(problem)
     solutions = front(problem, unhurried())

@@ -1,8 +1,9 @@
 """Proofs for small cases, by dynamic programming over the set of jobs done.
 
-Machines are filled one after another, a job at a time. Of two partial plans that have done the
-same jobs, one is dropped if the other has lost no more and leaves the machine no worse off. So is
-any that cannot match the best plan known. What is left at the end is optimal.
+Each machine is filled alone, a job at a time, and the machines are then joined one by one. Of two
+partial plans that have done the same jobs, one is dropped if the other has lost no more and leaves
+the machine no worse off. So is any that cannot match the best plan known. What is left at the end
+is optimal.
 """
 
 from __future__ import annotations
@@ -31,6 +32,8 @@ from xlplanner.solving.search import Search
 
 MOST_JOBS = 12
 _MOST_NUMBERS = 25_000_000  # in the partial plans of one step; this caps the memory
+_NUMBERS_EACH = 50  # for a partial plan, with the copies made along the way
+_PRUNE_AFTER = 20_000  # new pairs, when machines are joined
 
 # The state of the machine being filled. The last three serve expected tardiness: the failures
 # since it last waited for a release, all its failures, and its end if it had none.
@@ -46,7 +49,7 @@ class _Partials:
     """Partial plans, one in each row of every array."""
 
     done: Ints  # a bit for each job
-    steps: Ints  # by turn: machine, job and action in one number
+    steps: Ints  # by job: its machine, turn and action in one number; -1 if it is not done
     totals: Floats
     state: Floats
     spread: Spread | None = None
@@ -70,10 +73,7 @@ def best_plan(shop: Shop, goal: Goal, to_beat: float, search: Search) -> Plan | 
 def best_plans(shop: Shop, search: Search) -> list[Plan]:
     """A plan for each point of the front. Raises `TooLarge`."""
     programme = _Programme(shop, search, None, np.inf)
-    ends = programme.run()
-    points = _rounded(losses(ends.totals).T)
-    kept = _unbeaten(np.lexsort(points[::-1]), ends.done, points, points, search)
-    return [programme.plan(steps) for steps in ends.steps[kept]]
+    return [programme.plan(steps) for steps in programme.run().steps]
 
 
 class _Programme:
@@ -90,44 +90,66 @@ class _Programme:
 
     def run(self) -> _Partials:
         """The complete plans that are left."""
-        shop = self._shop
-        steps = np.full((1, shop.jobs), -1)
-        closed = _Partials(np.zeros(1, np.intp), steps, np.zeros((1, TOTALS)), np.zeros((1, 5)))
-        for machine in range(shop.machines):
-            growing, grown = self._opened(closed, machine), []
-            while len(growing.done):
-                grown.append(self._promising(replace(growing, spread=None), machine, closing=True))
-                growing = self._promising(self._extended(growing, machine), machine)
-                growing = self._pruned(growing, machine)
-            if not grown:
-                break
-            columns = ([p.done, p.steps, p.totals, p.state] for p in grown)
-            done, steps, totals, state = map(np.concatenate, zip(*columns, strict=True))
-            closed = self._pruned(_Partials(done, steps, totals, state), None)
-        return closed
+        machines = list(range(self._shop.machines))
+        plans = self._alone(0)
+        for machine in machines[1:]:
+            plans = self._joined(plans, self._alone(machine), machines[machine + 1 :])
+        return plans
 
     def plan(self, steps: Ints) -> Plan:
-        taken = np.transpose(np.unravel_index(steps, self._shape)).tolist()
-        return tuple(
-            tuple(Step(job, ACTIONS[action]) for where, job, action in taken if where == machine)
-            for machine in range(self._shop.machines)
-        )
+        places = np.transpose(np.unravel_index(steps, self._shape)).tolist()
+        lanes: list[list[Step]] = [[] for _ in range(self._shop.machines)]
+        for job in np.argsort(steps).tolist():
+            machine, _, action = places[job]
+            lanes[machine].append(Step(job, ACTIONS[action]))
+        return tuple(map(tuple, lanes))
 
-    def _opened(self, closed: _Partials, machine: int) -> _Partials:
-        state = np.zeros_like(closed.state)
-        state[:, _AGE] = self._shop.age[machine]
-        if not (self._by_luck and self._shop.has_releases):
-            return replace(closed, state=state)
-        if len(state) * counts_needed(self._shop, machine) > _MOST_NUMBERS:
-            raise TooLarge
-        return replace(closed, state=state, spread=Spread.idle(self._shop, machine, len(state)))
+    def _alone(self, machine: int) -> _Partials:
+        """The good ways for one machine to run each set of jobs."""
+        shop = self._shop
+        others = [other for other in range(shop.machines) if other != machine]
+        state = np.zeros((1, 5))
+        state[:, _AGE] = shop.age[machine]
+        growing = _Partials(
+            np.zeros(1, np.intp), np.full((1, shop.jobs), -1), np.zeros((1, TOTALS)), state
+        )
+        if self._by_luck and shop.has_releases:
+            if counts_needed(shop, machine) > _MOST_NUMBERS:
+                raise TooLarge
+            growing = replace(growing, spread=Spread.idle(shop, machine, 1))
+        grown = []
+        while len(growing.done):
+            grown.append(self._promising(replace(growing, spread=None), others))
+            growing = self._promising(self._extended(growing, machine), others, machine)
+            growing = self._pruned(growing, machine)
+        return self._pruned(_stacked(grown), finished=not others)
+
+    def _joined(self, ones: _Partials, others: _Partials, idle: list[int]) -> _Partials:
+        """The good pairs that share no job. The `idle` machines are for the jobs still left."""
+        joined, everything = [ones.take(np.arange(0))], len(self._left) - 1
+        for jobs in np.unique(others.done):
+            fits = (ones.done & jobs) == 0 if idle else (ones.done ^ jobs) == everything
+            rows, columns = np.flatnonzero(fits), np.flatnonzero(others.done == jobs)
+            if len(rows) * len(columns) * _NUMBERS_EACH > _MOST_NUMBERS or self._search.over():
+                raise TooLarge
+            if not len(rows):
+                continue
+            one = ones.take(np.repeat(rows, len(columns)))
+            other = others.take(np.tile(columns, len(rows)))
+            totals = one.totals + other.totals
+            totals[:, MAKESPAN] = np.maximum(one.totals[:, MAKESPAN], other.totals[:, MAKESPAN])
+            both = _Partials(one.done | jobs, np.maximum(one.steps, other.steps), totals, one.state)
+            joined.append(self._promising(both, idle))
+            if sum(len(part.done) for part in joined[1:]) > max(len(joined[0].done), _PRUNE_AFTER):
+                joined = [self._pruned(_stacked(joined), finished=not idle)]
+        return self._pruned(_stacked(joined), finished=not idle)
 
     def _extended(self, partials: _Partials, machine: int) -> _Partials:
         """Each partial plan with each next action and job that keep the floor."""
         shop = self._shop
         row, job = np.nonzero(self._left[partials.done] & ~shop.barred[machine, : shop.jobs])
         offered = np.flatnonzero(shop.offered[machine])
-        size = 50 + (4 * partials.spread.chances[0].size if partials.spread else 0)
+        size = _NUMBERS_EACH + (4 * partials.spread.chances[0].size if partials.spread else 0)
         if len(row) * len(offered) * size > _MOST_NUMBERS or self._search.over():
             raise TooLarge
         begun = shop.age_after(machine, offered, partials.state[:, _AGE, None])[row]
@@ -160,38 +182,44 @@ class _Programme:
         totals[:, DOWN] += pause + lost
         totals[:, RUNNING] += running
         turn = shop.jobs - self._left.sum(axis=1)[new.done]
-        new.steps[np.arange(len(turn)), turn] = np.ravel_multi_index(
-            (machine, job, action), self._shape
-        )
+        step = np.ravel_multi_index((machine, turn, action), self._shape)
+        new.steps[np.arange(len(job)), job] = step
         return replace(new, done=new.done | 1 << job, spread=spread)
 
-    def _promising(self, partials: _Partials, machine: int, closing: bool = False) -> _Partials:
-        """Those that can be finished, and might then reach the value to beat."""
+    def _promising(
+        self, partials: _Partials, idle: list[int], machine: int | None = None
+    ) -> _Partials:
+        """Those that the idle machines, and any still being filled, might finish well enough."""
         shop, jobs = self._shop, slice(self._shop.jobs)
         left, free = self._left[partials.done], partials.state[:, _FREE]
-        ends = self._soonest[machine + 1 :].min(axis=0, initial=np.inf)
-        if not closing:
+        ends = self._soonest[idle].min(axis=0, initial=np.inf)
+        speeds, busy = shop.speed[idle], np.zeros(1)
+        if machine is not None:
             here = free[:, None] + shop.hours[jobs] / shop.speed[machine]
             ends = np.minimum(ends, np.maximum(here, self._soonest[machine]))
+            speeds, busy = np.append(speeds, shop.speed[machine]), free * shop.speed[machine]
         ends = np.where(left, ends, 0.0)
         possible = np.isfinite(ends).all(axis=1)
-        speeds = shop.speed[machine + closing :]
         if self._goal is not None and len(speeds):
             ends[~possible] = 0.0
             least, work = partials.totals.copy(), (self._left @ shop.hours[jobs])[partials.done]
             least[:, TARDINESS] += (np.maximum(ends - shop.due[jobs], 0) * left) @ shop.weight[jobs]
             least[:, COMPLETION] += ends @ shop.weight[jobs]
-            shared = (work + free * speeds[0] * (not closing)) / speeds.sum()
+            shared = (work + busy) / speeds.sum()
             least[:, MAKESPAN] = np.max([least[:, MAKESPAN], ends.max(axis=1), shared], axis=0)
             least[:, RUNNING] += work / speeds.min()
             possible &= self._goal.value(least) <= self._to_beat
         return partials.take(np.flatnonzero(possible))
 
-    def _pruned(self, partials: _Partials, machine: int | None) -> _Partials:
+    def _pruned(
+        self, partials: _Partials, machine: int | None = None, finished: bool = False
+    ) -> _Partials:
         """Without those that another beats. `machine` is the one still being filled, if any."""
         totals, counts = partials.totals.T, self._counts
         marks = [totals[MAKESPAN]] if counts[MAKESPAN] else []
-        if counts[UNAVAILABILITY]:
+        if counts[UNAVAILABILITY] and finished:
+            marks.append(losses(partials.totals)[:, UNAVAILABILITY])
+        elif counts[UNAVAILABILITY]:
             marks += [totals[DOWN], -totals[RUNNING]]
         if self._goal is None:
             marks += [totals[TARDINESS], totals[COMPLETION]]
@@ -219,6 +247,12 @@ class _Programme:
         if self._counts[[TARDINESS, COMPLETION, MAKESPAN]].any():
             marks.append(state[_FREE])
         return marks, marks
+
+
+def _stacked(parts: list[_Partials]) -> _Partials:
+    columns = zip(*([p.done, p.steps, p.totals, p.state] for p in parts), strict=True)
+    done, steps, totals, state = map(np.concatenate, columns)
+    return _Partials(done, steps, totals, state)
 
 
 def _ranking(partials: _Partials, value: Floats, *marks: Floats) -> Ints:
