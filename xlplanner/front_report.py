@@ -6,6 +6,7 @@ import math
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import combinations
 from statistics import median
 
@@ -28,7 +29,7 @@ from xlplanner.report.blocks import (
 from xlplanner.result import Front, Result
 
 _SQUASHED = 0.01  # if half of the chances are below this share of the best, a chart hides them
-_CHART_HEIGHT = 280
+_CHART_HEIGHT = 340
 
 
 def front_report(front: Front) -> Report:
@@ -146,16 +147,16 @@ def _scatter(front: Front, across: Objective, up: Objective) -> Chart:
     (x_title, x), (y_title, y) = _axis(front, across), _axis(front, up)
 
     def dots(name: str, plans: Sequence[Result], colour: str, marker: str = "") -> Series:
-        xs, labels = list(map(x, plans)), [name] if marker in ("square", "triangle") else []
-        return Series(name, list(map(y, plans)), colour, xs=xs, marker=marker, labels=labels)
+        return Series(name, list(map(y, plans)), colour, xs=list(map(x, plans)), marker=marker)
 
     extremes = [plan for _, plan in _numbered(front, sorted(set(front.best.values())))]
-    balanced = front.plans[front.balanced - 1]
-    series = [
-        dots("Plans", [plan for plan in front if plan not in (*extremes, balanced)], styles.SKY),
+    marked = [
         dots("Best at one thing", extremes, styles.NAVY, "diamond"),
-        dots("Balanced", [balanced], styles.ORANGE, "square"),
+        dots("Balanced", [front.plans[front.balanced - 1]], styles.ORANGE, "square"),
         dots("My plan", [front.my_plan] if front.my_plan else [], styles.RED, "triangle"),
     ]
+    # Excel draws the last series on top, and LibreOffice the first.
+    again = [replace(own, in_legend=False) for own in marked[::-1]]
+    series = [*again, dots("Plans", front.plans, styles.SKY), *marked]
     title = f"{up.label} against {across.label.lower()}"
     return Chart(title, "scatter", series, (), x_title, y_title, _CHART_HEIGHT)

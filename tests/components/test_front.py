@@ -139,7 +139,10 @@ def test_the_sheets_list_mark_and_plot_the_plans(saved):
     assert [row[1] for row in rows] == pytest.approx(costs)
     assert "balanced" in rows[front["balanced"] - 1][-1].lower()
     assert all(name in rows[number - 1][-1] for name, number in front["best"].items())
-    assert [len(chart.series) for chart in book["Trade-offs"]._charts] == [4, 4, 4]
+    assert len(book["Trade-offs"]._charts) == 3
+    assert {"Plans", "Best at one thing", "Balanced", "My plan"} <= set(
+        next(book["Trade-offs"].values)
+    )
     words = [str(value) for row in book["Trade-offs"].values for value in row]
     assert any("beats my plan" in text.lower() for text in words)
 

@@ -21,19 +21,21 @@ from xlplanner.solving.search import Search, Solution
 
 _USUAL_PLANS = 200
 _MOST_PLANS = 2000
-_ROUNDS = 2
-_SERIES_A_ROUND = 40
+_MOST_ROWS = 200_000  # plans times components, which the workbook must hold
+_ROUNDS = 4
+_SERIES_A_ROUND = 50
 _WEIGHTINGS_UNDER_LIMITS = 16
 _GAP_UNDER_LIMITS = 0.01
 _PROOFS = 3
-_SHARE_BY_LOSS = 0.15
-_WIDEST_LOSS = 12.0  # over a wider range, all chances but the best few are as good as 0
+# The wider the range of a loss, the more of the chances are as good as 0.
+_RANGES, _SHARES_BY_LOSS = (12.0, 60.0), (0.08, 1.0)
 
 
 def front(problem: ComponentsProblem, search: Search) -> list[Solution[Schedule]]:
     """Raises `InfeasibleError`."""
     extremes = extremes_of(problem, search, 0.4)
-    sweep, most = Sweep(extremes), problem.front_plans or _USUAL_PLANS
+    sweep = Sweep(extremes, search.seed)
+    most = min(problem.front_plans or _USUAL_PLANS, _MOST_ROWS // len(problem.components))
     search.report("Listing the trade-offs")
     whole = whole_front(extremes, search.within(search.remaining() / 3))
     if whole is None:
@@ -112,15 +114,14 @@ def _prove(extremes: Extremes, sweep: Sweep, search: Search) -> list[Floats]:
 def _spread(losses: Floats, most: int, first: list[int]) -> list[int]:
     """The plans that best stand for all.
 
-    Most are judged by the chances that the user sees. Some are judged by their losses, or the
-    cheap plans, whose chances are all near 0, would be passed over.
+    Some are judged by the chances that the user sees, and some by their losses: else the cheap
+    plans, whose chances are all near 0, would be passed over.
     """
     if len(losses) <= most:
         return list(range(len(losses)))
     first = list(dict.fromkeys(first))[:most]
-    first = most_spread(losses, max(round(most * _SHARE_BY_LOSS), len(first)), first)
-    if (np.ptp(losses[:, 1:], axis=0) > _WIDEST_LOSS).any():
-        return most_spread(losses, most, first)
+    share = np.interp(np.ptp(losses[:, 1:], axis=0).max(), _RANGES, _SHARES_BY_LOSS)
+    first = most_spread(losses, round(most * share), first)
     return most_spread(stated(losses), most, first)
 
 

@@ -67,7 +67,7 @@ class _Box:
 def best_for_goals(problem: ComponentsProblem, search: Search) -> Solution[Ints]:
     extremes = extremes_of(problem, search, 0.3)
     goals = _goals_of(problem, extremes)
-    sweep = Sweep(extremes)
+    sweep = Sweep(extremes, search.seed)
     sweep.survey(search.within(search.remaining() / 5))
     start = sweep.plans[int(goals.misses(sweep.losses).sum(axis=1).argmin())]
 
@@ -78,9 +78,10 @@ def best_for_goals(problem: ComponentsProblem, search: Search) -> Solution[Ints]
     miss, notes = goals.miss(extremes.losses_of(plan)), list(extremes.notes)
     if not unbeaten:
         notes.append("Another plan may miss the goals no more and be better all round.")
-    if not extremes.proven:
-        notes.append("The goals are scaled by the best plans found for each, which are not proven.")
-    return Solution(plan, miss, min(bound, miss), proven and extremes.proven, tuple(notes))
+    if extremes.proven:
+        return Solution(plan, miss, min(bound, miss), proven, tuple(notes))
+    notes.append("The goals are scaled by the best plans found for each, which are not proven.")
+    return Solution(plan, miss, notes=tuple(notes))
 
 
 def _goals_of(problem: ComponentsProblem, extremes: Extremes) -> Goals:

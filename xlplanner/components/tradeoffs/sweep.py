@@ -33,7 +33,7 @@ _LOWEST, _HIGHEST = -2.0, 1.5
 class Sweep:
     """The plans so far that keep the limits and that no other beats."""
 
-    def __init__(self, extremes: Extremes) -> None:
+    def __init__(self, extremes: Extremes, seed: int) -> None:
         self._extremes, self._machine = extremes, extremes.machine
         self._task = extremes.task(np.zeros(3))
         self._scales = 1.0 / ranges(extremes.losses)
@@ -42,7 +42,7 @@ class Sweep:
         self._tiled = self._machine.part(np.tile(np.arange(size), self._count))
         self._sure = self._machine.costs.must_stop
         self._optional = self._machine.may_stop & ~self._sure
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(seed)
         self._tried: set[bytes] = set()
         self.plans = list(extremes.plans)
         self.losses = extremes.losses
@@ -61,10 +61,12 @@ class Sweep:
         self._run([(stops, self.any_weights(self._count)) for stops in distinct.values()], search)
 
     def refine(self, chosen: list[int], count: int, search: Search) -> None:
-        """For `count` of some plans, try their stops or stops near them, under like weightings."""
-        jobs = []
+        """For `count` of some plans, try like weightings at the best stops known, or near them."""
+        jobs, every = [], np.array([self._machine.costs.stops(plan) for plan in self.plans])
+        counts = every.sum(axis=1)
         for turn, place in enumerate(self._random.choice(chosen, count)):
-            stops = self._machine.costs.stops(self.plans[place])
+            rivals = np.where(counts == counts[place], self.losses @ self.weights[place], np.inf)
+            stops = every[rivals.argmin()]
             near = stop_sets.neighbours(stops, self._optional) if turn % 2 else ()
             fresh = [s for s in near if s.sum() == stops.sum() and s.tobytes() not in self._tried]
             stops = fresh[self._random.integers(len(fresh))] if fresh else stops

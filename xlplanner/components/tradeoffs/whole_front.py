@@ -14,16 +14,17 @@ from xlplanner.solving.pareto import non_dominated
 from xlplanner.solving.search import Search
 
 _MOST_PLANS = 200_000  # of single components
-_MOST_CELLS = 20_000_000  # in the sums of one step
+_MOST_CELLS = 12_000_000  # in the sums of one step
 _MOST_KEPT = 40_000
+_MOST_STOPS = 16
 
 
 def whole_front(extremes: Extremes, search: Search) -> list[Ints] | None:
     """None if there are too many plans, or too little time."""
     machine, task = extremes.machine, extremes.task(np.zeros(3))
-    costs = machine.costs
+    costs, optional = machine.costs, machine.may_stop & ~machine.costs.must_stop
     widest = float(np.log(costs.allowed.sum(axis=1)).sum(axis=0).max())
-    if widest > math.log(_MOST_PLANS / costs.size):
+    if widest > math.log(_MOST_PLANS / costs.size) or optional.sum() > _MOST_STOPS:
         return None
     listed = shortlist(machine.priced(task.objective), math.inf, _MOST_PLANS, search)
     if listed is None:
@@ -31,31 +32,26 @@ def whole_front(extremes: Extremes, search: Search) -> list[Ints] | None:
     forms = np.concatenate([machine.objectives, task.forms[1:]])
     usage = machine.part(listed.owners).usage(forms, listed.plans)
     # A series of stops is a whole number with a bit for each stop that is open to choice.
-    optional = machine.may_stop & ~costs.must_stop
-    if optional.sum() > 62:
-        return None
     bits = 1 << np.arange(optional.sum())
     needs = bits @ (listed.plans[optional] != LEAVE)
-    certain = np.append(np.zeros(3), task.base[1:]) + forms[:, STOPS] @ costs.must_stop
-
-    def with_stops(sums: Floats, series: Ints) -> Floats:
-        full: Floats = sums + certain + (series[:, None] & bits > 0) @ forms[:, STOPS, optional].T
-        return full
+    by_series = (np.arange(1 << len(bits))[:, None] & bits > 0) @ forms[:, STOPS, optional].T
+    by_series += np.append(np.zeros(3), task.base[1:]) + forms[:, STOPS] @ costs.must_stop
 
     sums, series = np.zeros((1, len(forms))), np.zeros(1, dtype=np.intp)
     picks = np.zeros((1, 0), dtype=np.intp)
-    for index, own in enumerate(listed.places(costs.size)):
-        if len(sums) > _MOST_KEPT or sums.size * len(own) > _MOST_CELLS:
+    for index, places in enumerate(listed.places(costs.size)):
+        own = _sifted(usage, needs, places, search)
+        if own is None or len(sums) > _MOST_KEPT or sums.size * len(own) > _MOST_CELLS:
             return None
         sums = (sums[:, None] + usage[own]).reshape(-1, len(forms))
         series = (series[:, None] | needs[own]).ravel()
-        full = with_stops(sums, series)
-        kept = np.flatnonzero((full[:, 3:] <= task.allowance).all(axis=1))
+        full = sums + by_series[series]
+        fitting = np.flatnonzero((full[:, 3:] <= task.allowance).all(axis=1))
         if index == costs.size - 1:
-            kept = kept[non_dominated(full[kept, :3])]
-        elif (sifted := _sifted(sums, series, kept, search)) is not None:
-            kept = sifted
+            kept: Ints | None = fitting[non_dominated(full[fitting, :3])]
         else:
+            kept = _sifted(sums, series, fitting, search)
+        if kept is None:
             return None
         earlier, latest = np.divmod(kept, len(own))
         sums, series, picks = sums[kept], series[kept], np.c_[picks[earlier], own[latest]]

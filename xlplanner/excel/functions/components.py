@@ -12,7 +12,9 @@ from xlplanner.components.evaluate import ComponentsScore, Floats
 from xlplanner.errors import InputError
 from xlplanner.excel.functions.declaration import worksheet_function
 from xlplanner.excel.functions.ranges import Cells, Grid, SettingsRange, plan_rows, problem_of
+from xlplanner.front_report import every_plan
 from xlplanner.planner import MY_PLAN
+from xlplanner.problem import Problem
 from xlplanner.tables.cells import Cell
 from xlplanner.tables.kinds import MONEY, POSITIVE
 from xlplanner.tables.locate import Region, header_of
@@ -67,9 +69,49 @@ def xlp_plan(
     calendar: CalendarRange = None,
 ) -> Grid:
     """The best maintenance schedule, under a line that says whether it is proven."""
-    tables = {"Components": components, "Settings": settings, "Pinned": pinned}
     given = {"Periods": periods, "Stop cost": stop_cost}
-    return plan_rows(api.plan(problem_of("components", {**tables, "Calendar": calendar}, given)))
+    return plan_rows(api.plan(_problem(components, settings, pinned, calendar, given)))
+
+
+@worksheet_function(
+    components=PUMP, periods=6, stop_cost=500, cost=7000, reliability=0.8, availability=0.99
+)
+def xlp_goals(
+    components: ComponentsRange,
+    periods: Periods,
+    stop_cost: StopCost,
+    cost: Annotated[Cell, "The cost that would satisfy you; blank for the least."] = None,
+    reliability: Annotated[Cell, "The reliability goal; blank for the best."] = None,
+    availability: Annotated[Cell, "The availability goal; blank for the best."] = None,
+    settings: SettingsRange = None,
+    pinned: PinnedRange = None,
+    calendar: CalendarRange = None,
+) -> Grid:
+    """The schedule that comes nearest to three goals, under a line that says whether it is proven.
+    Weights go in the settings."""
+    goals = {"Cost goal": cost, "Reliability goal": reliability, "Availability goal": availability}
+    given = {"Periods": periods, "Stop cost": stop_cost, "Objective": "goals", **goals}
+    return plan_rows(api.plan(_problem(components, settings, pinned, calendar, given)))
+
+
+@worksheet_function(components=PUMP, periods=6, stop_cost=500, plans=8)
+def xlp_front(
+    components: ComponentsRange,
+    periods: Periods,
+    stop_cost: StopCost,
+    plans: Annotated[Cell, "The most plans to list."] = None,
+    settings: SettingsRange = None,
+    pinned: PinnedRange = None,
+    calendar: CalendarRange = None,
+) -> Grid:
+    """The plans that trade cost, reliability and availability. Each has a row of figures, and then
+    each component's actions as one word."""
+    given = {"Periods": periods, "Stop cost": stop_cost, "Trade-off plans": plans}
+    front = api.front(_problem(components, settings, pinned, calendar, given))
+    listing = every_plan(front)
+    header = [*(field.name for field in listing.fields), *front.plans[0].schedule]
+    rows = zip(listing.rows, front, strict=True)
+    return [header, *([*row, *plan.schedule.values()] for row, plan in rows)]
 
 
 @worksheet_function(components=PUMP, schedule=_PLAN, stop_cost=500)
@@ -137,6 +179,17 @@ def xlp_scale(life: _Life, shape: _Shape) -> float:
     if abs(shape * math.log10(life)) > 300:
         raise InputError("that scale is beyond what a cell can hold; give the life in another unit")
     return math.pow(life, -shape)
+
+
+def _problem(
+    components: Cells,
+    settings: Cells | None,
+    pinned: Cells | None,
+    calendar: Cells | None,
+    given: dict[str, Cell],
+) -> Problem:
+    tables = {"Components": components, "Settings": settings, "Pinned": pinned}
+    return problem_of("components", {**tables, "Calendar": calendar}, given)
 
 
 def _score(
