@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import math
+from pathlib import Path
 from typing import Any
 
 import xlplanner
@@ -11,12 +13,24 @@ from tests.jobs.cases import workshop
 from xlplanner.jobs.evaluate import evaluate
 from xlplanner.jobs.problem import DEFAULT_WEIGHTS
 from xlplanner.jobs.rules import baselines
+from xlplanner.solving.search import Progress
 
 _SECONDS = 5
+_SEEDS = range(1, 4)
 
 
 def _plan(source: Any, settings: dict[str, Any]) -> dict[str, Any]:
     return xlplanner.plan(xlplanner.read(source, settings)).to_dict()
+
+
+def _first_reached(path: Path, optimum: float) -> tuple[float, float]:
+    """The tardiness at the end, and the seconds after which the search first had the optimum."""
+    steps: list[Progress] = []
+    result = xlplanner.plan(
+        xlplanner.read(path, {"Time limit": _SECONDS}), on_progress=steps.append
+    )
+    seconds = (step.seconds for step in steps if step.best is not None and step.best <= optimum)
+    return result.objectives["tardiness"], min(seconds, default=math.inf)
 
 
 def _header(*names: str) -> None:
@@ -26,22 +40,25 @@ def _header(*names: str) -> None:
 
 def proofs() -> None:
     """8 jobs on 2 machines, to be proven in 10 s. The weighted objective takes five proofs."""
-    _header("Objective", "Status", "Seconds")
-    for objective in ("weighted", *DEFAULT_WEIGHTS):
-        run = measure(_plan, workshop(1, 8, 2), {"Objective": objective, "Time limit": 10})
-        show(objective, run.value["status"], f"{run.seconds:.1f}")
+    _header("Objective", "Proven", "Most seconds")
+    choices = {name: {"Objective": name} for name in ("weighted", *DEFAULT_WEIGHTS)}
+    choices["weighted, expected tardiness"] = {"Tardiness": "expected"}
+    for name, settings in choices.items():
+        runs = [measure(_plan, workshop(s, 8, 2), {"Time limit": 10, **settings}) for s in _SEEDS]
+        proven = sum(run.value["status"] == "optimal" for run in runs)
+        show(name, f"{proven} of {len(runs)}", f"{max(run.seconds for run in runs):.1f}")
 
 
 def published() -> None:
     """OR-Library's wt40 cases, with a limit of 5 s."""
-    _header("Case", "Optimum", "Found", "Seconds")
+    _header("Case", "Optimum", "Found", "Reached after seconds")
     for name in ("jobs-wt40-3", "jobs-wt40-41", "jobs-wt40-87"):
         if (path := case(f"{name}.json")) is None:
             show(name, "not in this clone", "", "")
             continue
         optimum = json.loads(path.read_text(encoding="utf-8"))["best known"]["tardiness"]
-        run = measure(_plan, path, {"Time limit": _SECONDS})
-        show(name, optimum, f"{run.value['objectives']['tardiness']:g}", f"{run.seconds:.1f}")
+        found, seconds = measure(_first_reached, path, optimum).value
+        show(name, optimum, f"{found:g}", f"{seconds:.2f}")
 
 
 def peers() -> None:

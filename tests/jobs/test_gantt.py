@@ -3,6 +3,7 @@ import pytest
 from tests.jobs.cases import awkward
 from xlplanner.jobs.evaluate import evaluate
 from xlplanner.jobs.gantt import gantt_charts
+from xlplanner.jobs.problem import Job, JobsProblem, Machine, Step
 from xlplanner.jobs.rules import baselines
 from xlplanner.report.blocks import Text
 
@@ -33,3 +34,11 @@ def test_the_bars_add_up_to_the_plan_within_excels_limit_on_series(jobs, machine
 def test_a_plan_too_long_to_chart_says_so():
     remark, *charts = charted(600, 1)[1]
     assert isinstance(remark, Text) and len(charts) == 12
+
+
+def test_long_names_that_differ_at_the_end_can_be_told_apart():
+    machines = tuple(Machine(f"Five-axis machining centre, bay {n}") for n in (1, 2))
+    problem = JobsProblem((Job("A", 5), Job("B", 5, due=4)), machines)
+    _, chart = gantt_charts(evaluate(problem, ((Step(0),), (Step(1),))))
+    assert chart.categories == ["Five-axis ma…ntre, bay 1", "Five-axis ma…ntre, bay 2"]
+    assert {s.name: s.labels for s in chart.series} == {"Job": ("A", ""), "Late job": ("", "B")}

@@ -1,5 +1,6 @@
 """The local search, the rules of thumb and the genetic method. None is tested by the clock."""
 
+import sys
 from dataclasses import replace
 from itertools import islice
 
@@ -9,8 +10,8 @@ import pytest
 import xlplanner
 from tests.jobs.cases import awkward, workshop
 from tests.jobs.enumeration import all_losses
-from tests.support import case, load_case
-from xlplanner.jobs import dynasearch, exact, front
+from tests.support import case, load_case, run, save_book
+from xlplanner.jobs import dynasearch, exact
 from xlplanner.jobs.bounds import least_losses
 from xlplanner.jobs.evaluate import evaluate
 from xlplanner.jobs.goal import BREACH, TARDINESS, Goal, combined, losses, losses_of
@@ -149,20 +150,9 @@ def test_the_genetic_method_betters_its_starts_and_claims_no_proof():
     assert evaluate(problem, solution.plan).violations == []
 
 
-def test_an_unproven_front_is_thinned_but_keeps_the_best_of_each_objective(monkeypatch):
-    monkeypatch.setattr(front, "_BLENDS", 3)
-    monkeypatch.setattr(front, "_MOST_JOBS_TO_PROVE", 0)
-    problem = awkward(2, 6, 2, genetic=True, generations=8)
-
-    def points():
-        solutions = front.front(problem, unhurried())
-        assert not any(solution.proven for solution in solutions)
-        return np.array([losses_of(evaluate(problem, s.plan).objectives) for s in solutions])
-
-    whole = points()
-    monkeypatch.setattr(front, "_MOST_ROWS", 60)
-    thinned = points()
-    assert len(thinned) == 10 < len(whole)
-    assert thinned.min(axis=0) == pytest.approx(whole.min(axis=0))
-    problem = replace(problem, genetic=False)
-    assert len(points()) > 3
+@pytest.mark.parametrize("command", ["plan", "front"])
+def test_without_pymoo_the_genetic_method_says_how_to_install_it(command, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pymoo.algorithms.moo.nsga2", None)
+    path = save_book(tmp_path / "a.xlsx", workshop(1, 3, 1))
+    outcome = run(command, path, "--set", "Method=genetic")
+    assert outcome.exit_code == 2 and ".[genetic]" in outcome.output

@@ -98,6 +98,8 @@ def _bars(run: Run, opens: float, closes: float) -> dict[str, tuple[float, str]]
 
 
 def _cut(text: str, room: int) -> str:
+    """Without its middle, as long names often differ only in a number at the end."""
     if len(text) <= room:
         return text
-    return text[: room - 1] + "…" if room > 4 else ""
+    tail = (room - 1) // 2
+    return f"{text[: room - 1 - tail]}…{text[-tail:]}" if room > 4 else ""

@@ -81,7 +81,11 @@ def _summary(problem: JobsProblem, score: JobsScore) -> list[Block]:
         Fact("Expected failures", sum(run.failures for run in runs), "number"),
         Fact("Lowest reliability", worst.reliability, "share", where),
     ]
-    costs = [cost_split(score.cost_split)] if objectives["cost"] else []
+    costs: list[Block] = [cost_split(score.cost_split)] if objectives["cost"] else []
+    if costs and weighted:
+        costs.append(
+            Text("These are times each machine's weight. Work list has the prices paid.", "quiet")
+        )
     return [Facts("The plan", facts), _comparison(problem, score), *costs, _machines(score)]
 
 
