@@ -78,6 +78,19 @@ def test_a_bathtub_curve_is_called_a_poor_fit():
     assert any("fits Seal poorly" in note for note in found.notes)
 
 
+def test_wear_that_comes_only_from_missing_end_rows_is_doubted():
+    def judged(shape, ends):
+        rows = [row for row in drawn(1, shape, 100, [[300]] * 40) if ends or row[3] != "end"]
+        found = fit(rows)
+        doubted = any("stopped for good" in note for note in found.notes)
+        assert ("(but add end rows)" in found.summary()) is doubted
+        return found.components[0]["verdict"] == "wears out", doubted
+
+    assert judged(1, ends=True) == (False, False)
+    assert judged(1, ends=False) == (True, True)
+    assert judged(2, ends=False) == (True, False)
+
+
 def test_the_observed_curve_allows_for_machines_that_left_the_record():
     shown = curves(Estimate.of([1, 2, 6, 8], [(0, 4), (0, 10)]))
     assert (shown.ages, shown.observed) == ([1, 2, 6, 8], [0.5, 1, 2, 3])

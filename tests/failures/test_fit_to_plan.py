@@ -9,7 +9,7 @@ import pytest
 
 import xlplanner
 from tests.failures.histories import HEADER, drawn, fit
-from tests.support import faults, run, save_book
+from tests.support import ROOT, faults, run, save_book
 
 SETTINGS = {"Periods": 18, "Stop cost": 100, "Hours per period": 400}
 COLUMNS = ["Component", "Replacement cost", "Failure cost", "Shape", "Life", "Age", "Max age"]
@@ -122,6 +122,22 @@ def test_the_template_shows_wear_where_its_made_up_laws_have_it(tmp_path):
     run("new", "history", path := tmp_path / "pumps.xlsx")
     found = json.loads(run("fit", path, "--json").stdout)["components"]
     assert {c["name"] for c in found if c["verdict"] != "wears out"} == {"Control board"}
+
+
+def test_the_walk_through_gives_the_figures_in_the_docs(tmp_path):
+    def planned():
+        return json.loads(run("plan", path, "--json").stdout)
+
+    run("new", "history", path := tmp_path / "pumps.xlsx")
+    free, workbook = planned(), openpyxl.load_workbook(path)
+    workbook["Pinned"]["B4"] = "-"
+    workbook.save(path)
+    pinned = planned()
+    assert [plan["schedule"]["Impeller"][0] for plan in (free, pinned)] == ["r", "-"]
+    page = (ROOT / "docs" / "failures.md").read_text(encoding="utf-8")
+    assert all(f"{plan['objectives']['cost']:,.0f}" in page for plan in (free, pinned))
+    risk = json.loads(run("simulate", path, "--budget", 50_000, "--no-replan", "--json").stdout)
+    assert risk["schedule"] == pinned["schedule"] and 0 < risk["chance_over_budget"] < 0.5
 
 
 def test_over_a_long_horizon_the_plan_replaces_at_the_closed_form_interval():

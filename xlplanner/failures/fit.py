@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean
@@ -53,11 +53,18 @@ class ComponentFit:
     trend_p: float | None = None
     fit_p: float | None = None
     averages: Mapping[str, float] = field(default_factory=dict)  # such as "Failure cost"
+    needs_end_rows: bool = False  # its wear may come from records that stop at a failure
     estimate: Estimate | None = field(default=None, repr=False)
 
     @property
     def fits_poorly(self) -> bool:
         return self.fit_p is not None and self.fit_p < SIGNIFICANT
+
+    @property
+    def guarded_verdict(self) -> str:
+        if self.needs_end_rows:
+            return f"{self.verdict} (but add end rows)"
+        return self.verdict + " (but a poor fit)" * self.fits_poorly
 
     @property
     def wear_is_unproven(self) -> bool:
@@ -75,10 +82,11 @@ class ComponentFit:
         said = counted(self.failures, "failure")
         if law := self.law(known_shape):
             said += f", Shape {law[0]:.3g}, life {float(f'{law[1]:.4g}'):,.12g} {unit}s"
-        return f"{said}; {'the Shape is as typed' if known_shape else self.verdict}"
+        return f"{said}; {'the Shape is as typed' if known_shape else self.guarded_verdict}"
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {k: v for k, v in vars(self).items() if k not in ("averages", "estimate")}
+        internal = ("averages", "needs_end_rows", "estimate")
+        figures = {k: v for k, v in vars(self).items() if k not in internal}
         return {k: list(v) if isinstance(v, tuple) else v for k, v in figures.items()}
 
 
@@ -162,7 +170,20 @@ def _fit(name: str, lives: Lives, machine: str | None) -> ComponentFit:
         life_interval=(_exp(log_lives[0]), _exp(log_lives[1])),
         trend_p=estimate.trend_p(),
         fit_p=fit_p(estimate),
+        needs_end_rows=bool(low > 1 and lives.closing) and not _wears_before_closing(lives),
     )
+
+
+def _wears_before_closing(lives: Lives) -> bool:
+    """A record cut at its last failure loses the quiet time after it, which looks like wear.
+
+    The failures before that one are not biased, however long the machine ran on.
+    """
+    ages = [age for place, age in enumerate(lives.failure_ages) if place not in lives.closing]
+    if len(ages) < FEWEST_FAILURES:
+        return False
+    estimate = Estimate.of(ages, lives.spells)
+    return estimate.shape > 1 and estimate.trend_p() < SIGNIFICANT
 
 
 def _exp(logarithm: float) -> float | None:
@@ -185,8 +206,13 @@ def _averages(lives: Lives) -> dict[str, float]:
 
 
 def _cautions(
-    fits: Iterable[ComponentFit], lives: Mapping[str, Lives], age_factors: Mapping[str, float]
+    fits: Sequence[ComponentFit], lives: Mapping[str, Lives], age_factors: Mapping[str, float]
 ) -> Iterator[str]:
+    if doubtful := [fit.name for fit in fits if fit.needs_end_rows]:
+        yield (
+            f"the wear of {listed(doubtful)} shows only if each machine stopped for good at its "
+            "last failure. Add end rows before you trust it"
+        )
     if poor := [fit.name for fit in fits if fit.fits_poorly]:
         yield (
             f"the law fits {listed(poor)} poorly. Look at the chart, and for replacements that "
@@ -214,7 +240,7 @@ def _assumptions(log: Log, fleet: Fleet, machine: str | None) -> Iterator[str]:
     if END not in fleet.kinds:
         yield (
             "with no end row, a machine's record ends at its last event, which overstates wear "
-            "a little; add an end row for the day of the export"
+            "if it ran on; add an end row for the day of the export"
         )
     if len(fleet.machines) > 1 and machine is None:
         yield (

@@ -29,6 +29,8 @@ class Lives:
     """One component over all machines. A spell runs from one planned action to the next."""
 
     failure_ages: list[float] = field(default_factory=list)
+    # The places in `failure_ages` of those that end a record for want of an end row.
+    closing: set[int] = field(default_factory=set)
     spells: list[tuple[float, float]] = field(default_factory=list)  # first and last age
     ages: dict[str, float] = field(default_factory=dict)  # by machine, where its record ends
     events: list[Event] = field(default_factory=list)  # those that name it
@@ -94,7 +96,8 @@ def _follow(
     story: list[Event], span: tuple[float, float], age_factor: float, lives: Lives, audit: Audit
 ) -> float:
     """Add one part's failures and spells to `lives`. Returns its age at the end."""
-    watched = START not in map(_KIND, story)
+    kinds = set(map(_KIND, story))
+    watched, closes_at = START not in kinds, None if END in kinds else span[1]
     since, age = span[0], 0.0  # the time and the age at which this spell began
     for moment, _, kind, _, component, row in story:
         reached = age + (moment - since) if moment > since else age
@@ -104,6 +107,8 @@ def _follow(
             continue
         if kind in (FAILURE, FAILURE_AND_REPLACEMENT):
             if reached > 0:
+                if moment == closes_at:
+                    lives.closing.add(len(lives.failure_ages))
                 lives.failure_ages.append(reached)
             else:
                 audit.at_age_zero.add(row.number)

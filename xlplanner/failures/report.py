@@ -52,8 +52,7 @@ def verdicts(history: HistoryFit) -> list[Block]:
 
     def row(fit: ComponentFit) -> list[Value]:
         spread = " to ".join(formatted(end, "number") for end in fit.shape_interval or ())
-        verdict = fit.verdict + " (but a poor fit)" * fit.fits_poorly
-        return [fit.name, fit.failures, fit.shape, spread, fit.life, fit.age, verdict]
+        return [fit.name, fit.failures, fit.shape, spread, fit.life, fit.age, fit.guarded_verdict]
 
     time = _time_style(history)
     fields = [

@@ -33,7 +33,7 @@ def xlp_fit(
     rows: list[list[Cell]] = [[*header, "95% from", "95% to", "Verdict"]]
     for fit in fitted.components:
         figures = fit.shape, fit.life, fit.age, fit.failures, *(fit.shape_interval or (None, None))
-        rows.append([fit.name, *figures, fit.verdict])
+        rows.append([fit.name, *figures, fit.guarded_verdict])
     if notes := [[f"Note: {note}"] for note in fitted.audit.notes()]:
         return [*rows, [None], *notes]
     return rows
