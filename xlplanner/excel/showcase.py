@@ -86,7 +86,8 @@ def _write_example(formats: Formats, function: Function) -> None:
         grid = grids[argument.name]
         canvas.put(row, 0, argument.name, formats(HEADING))
         canvas.put_wrapped(row + 1, 0, argument.help, formats(QUIET, {"text_wrap": True}), last)
-        references.append(_write_grid(canvas, row + 2, grid))
+        headed = len(grid) > 1 and argument.name != "settings"
+        references.append(_write_grid(canvas, row + 2, grid, headed))
         row += len(grid) + 3
 
     formula = f"={function.name}({','.join(references).rstrip(',')})"
@@ -100,10 +101,10 @@ def _as_grid(value: Cell | Grid) -> Grid:
     return value if isinstance(value, Sequence) and not isinstance(value, str) else [[value]]
 
 
-def _write_grid(canvas: Canvas, top: int, grid: Grid) -> str:
+def _write_grid(canvas: Canvas, top: int, grid: Grid, headed: bool) -> str:
     """Returns the address of what was written."""
     for row, values in enumerate(grid, start=top):
-        look = HEADER if row == top and len(grid) > 1 else RULED
+        look = HEADER if headed and row == top else RULED
         for column, value in enumerate(values):
             style: Style = "date" if hasattr(value, "year") else "text"
             side = {"align": "right" if column else "left"}
