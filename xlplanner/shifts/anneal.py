@@ -17,7 +17,6 @@ from xlplanner.solving.search import Search, relative_gap
 _HOT, _COLD = 0.015, 0.0005  # as shares of the value of a typical run
 _MOVES_PER_LOOK = 25
 _PRICE_PACE = 15  # the price of the limit can grow by e to this power in one cooling
-KAPPA = 1
 _TIE_BREAK = 1e-7
 
 
@@ -114,7 +113,7 @@ class Annealer:
         draft, failure_price = self._draft, self._goal.failure_weight + self._limit_price
         penalty = with_shortage * (self._unit_short[0] + failure_price * self._unit_short[1])
         value = self._cost_weight * draft.cost + failure_price * draft.failures
-        value += KAPPA * self._limit_price * max(0.0, draft.failures - self._goal.max_failures)
+        value += self._limit_price * max(0.0, draft.failures - self._goal.max_failures)
         return value + penalty * sum(draft.short)
 
     def _top_up(self) -> None:

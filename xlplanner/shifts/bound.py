@@ -1,15 +1,19 @@
 """A lower bound for shops too large for a solver, by Lagrangian relaxation.
 
-With a price on every limit that parts share, each part can be planned alone and exactly. The sum
-of those plans, less the price of all that the limits allow, is a bound. Subgradient steps raise it.
+With a price on every limit that parts share, each part can be planned alone and exactly, and so can
+the pairing of workers with machines. The sum of the parts' plans, less the price of all the time
+that the pairing offers, is a bound. Subgradient steps raise it.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from xlplanner.shifts.colouring import alike
 from xlplanner.shifts.draft import Floats, Ways, hours_present, wear_of
@@ -23,6 +27,7 @@ _MOST_ROUNDS = 400
 _MEMORY = 0.85  # of earlier subgradients, which damps their zigzag
 _PATIENCE = 8
 _MEASURES = 4
+_FAILURE_PACE = 6
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,16 @@ class Prices:
     bound: float
     per_hour: list[Floats]  # for each part, by period and skill
     failure: float  # of the limit on failures
+
+
+class _Limits(NamedTuple):
+    """A figure for each shared limit. The last axes are period, band of shifts and measure."""
+
+    machine: Floats  # its runs fit in its turns
+    worker: Floats  # their runs fit in their turns
+    pair: Floats  # by worker and machine: the same, for the two together
+    skill: Floats  # it has at most one run in each turn of its pair
+    hours: Floats  # by worker: their runs fit in Max hours
 
 
 def lower_bound(problem: ShiftsProblem, goal: Goal, target: float, search: Search) -> Prices:
@@ -48,7 +63,7 @@ def lower_bound(problem: ShiftsProblem, goal: Goal, target: float, search: Searc
         if search.over() or pace < 0.002 or best >= target or not direction.any():
             break
         search.report("Finding a bound")
-        length = pace * (1 - _MEMORY) * (target - best) / (direction @ direction)
+        length = pace * (1 - _MEMORY) * (target - best) / np.square(direction).sum()
         prices = np.maximum(prices + length * direction, 0)
     return relaxation.prices(best, best_prices)
 
@@ -74,8 +89,8 @@ def _across(measures: Floats) -> Floats:
 class _Part:
     """A part's runs, by skill and size. Large demands are counted in steps of many units."""
 
-    def __init__(self, problem: ShiftsProblem, index: int, ways: Ways) -> None:
-        self.ways, self.part = ways, problem.parts[index]
+    def __init__(self, problem: ShiftsProblem, index: int, ways: Ways, rows: slice) -> None:
+        self.ways, self.part, self.rows = ways, problem.parts[index], rows
         needs = np.array(self.part.needs)
         step = math.ceil(needs.sum() / _MOST_STEPS)
         # Rounding demand down and runs up keeps this a relaxation.
@@ -94,20 +109,27 @@ class _Part:
 class _Relaxation:
     def __init__(self, problem: ShiftsProblem, goal: Goal) -> None:
         self._problem, self._goal, self._ways = problem, goal, Ways.of(problem)
+        ends = [0, *accumulate(len(ways.skills) for ways in self._ways)]
+        self._rows = list(map(slice, ends, ends[1:]))  # of each part, among all skills
+        self._pairs = (
+            np.concatenate([ways.worker for ways in self._ways]),
+            np.concatenate([ways.machine for ways in self._ways]),
+        )
         self._parts = [
-            _Part(problem, index, ways)
+            _Part(problem, index, ways, self._rows[index])
             for index, ways in enumerate(self._ways)
             if ways.skills and any(problem.parts[index].needs)
         ]
         bands = alike([shift.cost_factor for shift in problem.shifts])
         self._first_shifts = [band[0] for band in bands]
-        self._shifts = np.array([len(band) for band in bands], float)[:, None]
+        self._shifts = np.array([len(band) for band in bands], float)
         self._present = hours_present(problem).T > 0
-        # Prices by who, period, band and measure: on machines' shifts, workers' shifts and hours.
-        periods, workers = problem.periods, len(problem.workers)
+        periods, workers, machines = problem.periods, len(problem.workers), len(problem.machines)
         self._shapes = [
-            (len(problem.machines), periods, len(bands), _MEASURES),
+            (machines, periods, len(bands), _MEASURES),
             (workers, periods, len(bands), _MEASURES),
+            (workers, machines, periods, len(bands), _MEASURES),
+            (ends[-1], periods, len(bands), 1),
             (workers, periods, 1, _MEASURES),
         ]
         self.size = sum(map(math.prod, self._shapes)) + 1
@@ -121,23 +143,24 @@ class _Relaxation:
             self._idle_failures.append(np.array([idle for idle, _ in options]))
             wear.append(options[-1][1])
         self._wear = np.array(wear)
-        # Puts the limit on failures on the scale of the other limits.
+        # One price among thousands would move too slowly on the scale of the others.
         spread = float(np.linalg.norm(self._wear)) * problem.shift_hours
-        self._zoom = math.isfinite(goal.max_failures) / (spread or 1)
+        self._zoom = _FAILURE_PACE * math.isfinite(goal.max_failures) / (spread or 1)
         self._fixed_cost = _unavoidable_cost(problem) + sum(
             part.units_dropped * float(part.ways.unit_cost.min()) for part in self._parts
         )
 
-    def _split(self, vector: Floats) -> list[Floats]:
+    def _split(self, vector: Floats) -> _Limits:
         pieces = np.split(vector[:-1], np.cumsum([math.prod(s) for s in self._shapes[:-1]]))
-        return [piece.reshape(shape) for piece, shape in zip(pieces, self._shapes, strict=True)]
+        return _Limits(*map(np.reshape, pieces, self._shapes))
 
     def prices(self, bound: float, vector: Floats) -> Prices:
-        machine, shift, hours = (table.sum(axis=3).min(axis=2) for table in self._split(vector))
-        length = self._problem.shift_hours
+        whole = _Limits(*(table.sum(axis=-1).min(axis=-1) for table in self._split(vector)))
+        workers, machines = self._pairs
+        turn = whole.machine[machines] + whole.worker[workers]
         limits = np.maximum(hours_present(self._problem).max(axis=0), SLACK)[:, None]
-        worker = shift / length + hours / limits
-        per_hour = [(machine[w.machine] / length + worker[w.worker]).T for w in self._ways]
+        by_skill = turn / self._problem.shift_hours + (whole.hours / limits)[workers]
+        per_hour = [by_skill[rows].T for rows in self._rows]
         return Prices(bound, per_hour, float(vector[-1]) * self._zoom)
 
     def solve(self, vector: Floats) -> tuple[float, Floats]:
@@ -148,7 +171,8 @@ class _Relaxation:
         excess = np.zeros(self.size)
         use = self._split(excess)
         value = goal.cost_weight * self._fixed_cost
-        limits = self._shifts, self._shifts, np.ones(1)
+        turns = self._best_turns(prices)
+        limits = _Limits(turns.sum(0), turns.sum(1), turns, turns[self._pairs], np.ones(1))
         for price, allowed, used in zip(prices, limits, use, strict=True):
             value -= float((price * allowed).sum())
             used -= allowed
@@ -165,14 +189,29 @@ class _Relaxation:
             excess[-1] = self._zoom * (failures - goal.max_failures)
         return value, excess
 
+    def _best_turns(self, prices: _Limits) -> Floats:
+        """The shifts that each worker spends at each machine, to earn most at these prices."""
+        whole = _Limits(*(table.sum(axis=-1) for table in prices))
+        gains = np.zeros(whole.pair.shape)
+        gains[self._pairs] = (whole.worker[:, None] + whole.machine + whole.pair)[self._pairs]
+        np.add.at(gains, self._pairs, whole.skill)
+        gains *= self._present[:, None, :, None]
+        turns = np.zeros(gains.shape)
+        # Shifts of equal pay are alike, so the best pairing for one is the best for all.
+        for period, band in np.ndindex(*gains.shape[2:]):
+            workers, machines = linear_sum_assignment(gains[:, :, period, band], maximize=True)
+            turns[workers, machines, period, band] = self._shifts[band]
+        return np.where(gains > 0, turns, 0)[..., None]
+
     def _plan_part(
-        self, part: _Part, prices: list[Floats], failure_price: float, use: list[Floats]
+        self, part: _Part, prices: _Limits, failure_price: float, use: _Limits
     ) -> tuple[float, float]:
         """The value and failures of a part's best plan. Adds what it takes to `use`."""
         ways, weight = part.ways, self._goal.cost_weight
         # By skill, period, band and size.
-        costs = (prices[0][ways.machine] + prices[1][ways.worker]) @ _across(part.of_shift)
-        costs += prices[2][ways.worker] @ _across(part.of_worker)
+        of_turn = prices.machine[ways.machine] + prices.worker[ways.worker]
+        costs = (of_turn + prices.pair[ways.worker, ways.machine]) @ _across(part.of_shift)
+        costs += prices.hours[ways.worker] @ _across(part.of_worker) + prices.skill[part.rows]
         costs += failure_price * self._wear[ways.machine, :, None, None] * part.hours[:, None, None]
         costs += weight * ways.labour_cost[self._first_shifts].T[:, None, :, None]
         making = np.where(part.too_long, np.inf, weight * ways.unit_cost[:, None] * part.units)
@@ -187,9 +226,11 @@ class _Relaxation:
             for size in batches_for(lot, cheapest[period], lots[period]):
                 skill, band = divmod(int(costs[:, period, :, size - 1].argmin()), costs.shape[2])
                 worker, machine, run = ways.worker[skill], ways.machine[skill], (skill, size - 1)
-                use[0][machine, period, band] += part.of_shift[run]
-                use[1][worker, period, band] += part.of_shift[run]
-                use[2][worker, period, 0] += part.of_worker[run]
+                use.machine[machine, period, band] += part.of_shift[run]
+                use.worker[worker, period, band] += part.of_shift[run]
+                use.pair[worker, machine, period, band] += part.of_shift[run]
+                use.skill[part.rows][skill, period, band] += 1
+                use.hours[worker, period, 0] += part.of_worker[run]
                 failures += self._wear[machine, period] * part.hours[run]
         return value, failures
 

@@ -25,7 +25,7 @@ from xlplanner.tables.kinds import Unreadable
 from xlplanner.tables.rows import Inputs, Row, Rows
 from xlplanner.tables.words import counted, listed, name_key
 
-MAX_CHOICES = 20_000_000  # skills, or pairs of a worker and a machine, times shifts in the plan
+MAX_CHOICES = 3_000_000  # skills, or pairs of a worker and a machine, times shifts in the plan
 
 
 def build(inputs: Inputs) -> ShiftsProblem:

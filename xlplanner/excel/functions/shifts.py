@@ -20,7 +20,7 @@ _SKILLS: Grid = [
     ["Turner", "Lathe", "Shaft", 0.7, 1, 215, 340],
     ["Setter", "Lathe", "Flange", 0.7, 1, 230, 325],
 ]
-_SETTINGS: Grid = [["Shifts per period", 2], ["Min reliability", 0.92]]
+_SETTINGS: Grid = [["Shifts per period", 2], ["Min reliability", 0.93]]
 
 
 @worksheet_function(
