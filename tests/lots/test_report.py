@@ -66,3 +66,21 @@ def test_the_worksheet_function_gives_the_cost_and_a_plan_that_scores_it():
     assert verdict[0].startswith("Proven optimal")
     scored = xlplanner.evaluate(xlplanner.read({**tables, "My plan": plan}))
     assert (scored.violations, scored.objectives["cost"]) == ([], cost[1])
+
+
+def test_a_search_that_runs_out_of_time_takes_my_plan_if_that_is_better():
+    tables = shop(Machines=WORN)
+    best = xlplanner.plan(xlplanner.read(tables))
+    hurried = {"Time limit": 1e-6}
+    assert (
+        xlplanner.plan(xlplanner.read(tables, hurried)).objectives["cost"] > best.objectives["cost"]
+    )
+    result = xlplanner.plan(xlplanner.read({**tables, "My plan": best.to_frame()}, hurried))
+    assert (result.status, result.objectives) == ("feasible", best.objectives)
+
+
+def test_no_saving_is_claimed_against_a_rival_that_had_no_time():
+    _, blocks = pages(shop(Machines=WORN), {"Time limit": 1e-6})
+    titles = [getattr(block, "title", "") for block in blocks["Summary"]]
+    assert "Where the money goes" in titles
+    assert "What this plan saves" not in titles

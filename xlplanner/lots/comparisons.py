@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from xlplanner.errors import InfeasibleError
 from xlplanner.lots.evaluate import LotsScore, evaluate
@@ -14,21 +18,79 @@ from xlplanner.lots.solve import solve
 from xlplanner.planner import MY_PLAN
 from xlplanner.solving.search import Search, Solution
 
-_MOST_SECONDS = 10.0
-LONGEST_CYCLE = 13  # in the cycle table
+_RIVALS_SHARE, _RIVALS_SECONDS = 0.1, 10.0  # of the time limit, and at most
+_LONGEST_CYCLE = 13  # in the cycle table
+
+Cycles = tuple[int, ...]
 
 
-def around(
-    problem: LotsProblem, maintenance: tuple[str, ...], search: Search, hint: Floats | None = None
-) -> tuple[Plan, bool]:
-    """The best lots for this maintenance, with overtime if need be, and whether that is settled."""
+def solve_beside_rivals(problem: LotsProblem, search: Search) -> Solution[Plan]:
+    """A search that runs to its limit ends with the rivals, and takes one that does better."""
+    reserve = _rivals_seconds(search) if _rival_maintenance(problem) else 0.0
+    main = search.within(search.remaining() - reserve)
+    solution = solve(problem, main)
+    if solution.proven or not main.over():
+        return solution
+    score = evaluate(problem, solution.plan)
+    others = rivals(score, search)
+    scores = (score, *(evaluate(problem, plan) for plan in others.values()))
+    best = min((s for s in scores if not s.violations), key=lambda s: s.cost)
+    return replace(solution, plan=replace(best.plan, rivals=others), value=best.cost)
+
+
+def rivals(score: LotsScore, search: Search) -> Mapping[str, Plan]:
+    """Each search starts from the plan's own lots, so that a saving is down to its maintenance."""
+    if score.plan.rivals is not None:
+        return score.plan.rivals
+    problem, plans = score.problem, {}
+    choices, search = _rival_maintenance(problem), search.within(_rivals_seconds(search))
+    for done, (name, maintenance) in enumerate(choices.items()):
+        side = search.within(search.remaining() / (len(choices) - done))
+        pinned = _with_maintenance(problem, maintenance)
+        plan, settled = _best_lots(pinned, side, _hint(score))
+        if settled:
+            plans[name] = plan
+        # A first plan that the search had no time to better would only flatter ours.
+        elif not np.array_equal(plan.production, _first_plan(pinned).production):
+            plans[f"{name} (best found)"] = plan
+    if (own := problem.my_plan) and own.production is not None:
+        plans[MY_PLAN] = Plan(own.maintenance, own.production)
+    return plans
+
+
+def _rivals_seconds(search: Search) -> float:
+    return min(_RIVALS_SHARE * search.time_limit, _RIVALS_SECONDS)
+
+
+def _rival_maintenance(problem: LotsProblem) -> dict[str, tuple[str, ...]]:
+    choices = {}
+    if any(machine.wears for machine in problem.machines) and all(lives := cheapest_lives(problem)):
+        choices["Maintenance first, then lots"] = tuple(map(letters, lives))
+    if (own := problem.my_plan) and own.production is None:
+        choices[MY_PLAN] = own.maintenance
+    return choices
+
+
+def _with_maintenance(problem: LotsProblem, maintenance: tuple[str, ...]) -> LotsProblem:
     pins = {(m, t): action for m, row in enumerate(maintenance) for t, action in enumerate(row)}
-    pinned = replace(problem, pins=pins, rules=replace(problem.rules, cyclic=False))
+    return replace(problem, pins=pins, rules=replace(problem.rules, cyclic=False))
+
+
+def _best_lots(pinned: LotsProblem, search: Search, hint: Floats | None) -> tuple[Plan, bool]:
+    """The best plan, with overtime if need be, and whether that is settled."""
     try:
         solution = solve(pinned, search, hint)
     except InfeasibleError as refusal:
-        return just_in_time(pinned, cheapest_lives(pinned)), refusal.proven
+        return _first_plan(pinned), refusal.proven
     return solution.plan, solution.proven
+
+
+def _first_plan(problem: LotsProblem) -> Plan:
+    return just_in_time(problem, cheapest_lives(problem))
+
+
+def _hint(score: LotsScore) -> Floats | None:
+    return None if score.violations else score.plan.production
 
 
 def own_plan(problem: LotsProblem) -> Plan | None:
@@ -37,46 +99,32 @@ def own_plan(problem: LotsProblem) -> Plan | None:
     if own.production is not None:
         return Plan(own.maintenance, own.production)
     search = Search(problem.time_limit)
+    main = search.within(search.time_limit - _rivals_seconds(search))
     with search.catching_ctrl_c():
-        return around(problem, own.maintenance, search)[0]
+        plan, _ = _best_lots(_with_maintenance(problem, own.maintenance), main, None)
+    return plan
 
 
-def baselines(score: LotsScore, search: Search) -> dict[str, LotsScore]:
-    """Each search starts from the plan's own lots, so that a saving is down to its maintenance."""
-    problem, scores = score.problem, {}
-
-    def add(name: str, maintenance: tuple[str, ...]) -> None:
-        side = search.within(min(search.time_limit / 6, _MOST_SECONDS))
-        plan, settled = around(problem, maintenance, side, score.plan.production)
-        other = evaluate(problem, plan)
-        if maintenance == score.plan.maintenance and not (settled or score.violations):
-            other = score
-        scores[name if settled else f"{name} (best found)"] = other
-
-    lives = cheapest_lives(problem)
-    if all(lives) and any(row.failures for machine in problem.machines for row in machine.wear):
-        add("Maintenance first, then lots", tuple(map(letters, lives)))
-    if (own := problem.my_plan) is not None:
-        if own.production is None:
-            add(MY_PLAN, own.maintenance)
-        else:
-            scores[MY_PLAN] = evaluate(problem, Plan(own.maintenance, own.production))
-    return scores
-
-
-def by_cycle(problem: LotsProblem, search: Search) -> dict[tuple[int, ...], Solution[Plan] | None]:
+def by_cycle(score: LotsScore, search: Search) -> dict[Cycles, Solution[Plan] | None]:
     """The best plan for each cycle of the first machine, or pair of cycles of the first two."""
-    cycles = range(1, min(problem.periods, LONGEST_CYCLE) + 1)
-    choices = list(itertools.product(cycles, repeat=min(2, len(problem.machines))))
-    solutions: dict[tuple[int, ...], Solution[Plan] | None] = {}
-    for done, choice in enumerate(choices):
-        fixed = [replace(m, cycle=k) for m, k in zip(problem.machines, choice, strict=False)]
-        machines = (*fixed, *problem.machines[len(choice) :])
-        cyclic = replace(problem, machines=machines, rules=replace(problem.rules, cyclic=True))
-        # Most need less than their share of the time, so each may take up to two shares.
-        share = search.remaining() / max(1, (len(choices) - done) / 2)
-        try:
-            solutions[choice] = solve(cyclic, search.within(share))
-        except InfeasibleError:
-            solutions[choice] = None
-    return solutions
+    problem = score.problem
+    cycles = range(1, min(problem.periods, _LONGEST_CYCLE) + 1)
+    choices = itertools.product(cycles, repeat=min(2, len(problem.machines)))
+    best: dict[Cycles, Solution[Plan] | None] = dict.fromkeys(choices)
+    # The second round gives the time that the easy ones left over to the hard ones.
+    for _ in range(2):
+        unsettled = [(k, known) for k, known in best.items() if not (known and known.proven)]
+        for done, (choice, known) in enumerate(unsettled):
+            if search.over():
+                return best
+            share = search.within(search.remaining() / (len(unsettled) - done))
+            hint = known.plan.production if known else _hint(score)
+            with suppress(InfeasibleError):
+                best[choice] = solve(_with_cycles(problem, choice), share, hint)
+    return best
+
+
+def _with_cycles(problem: LotsProblem, cycles: Cycles) -> LotsProblem:
+    fixed = [replace(m, cycle=k) for m, k in zip(problem.machines, cycles, strict=False)]
+    machines = (*fixed, *problem.machines[len(cycles) :])
+    return replace(problem, machines=machines, rules=replace(problem.rules, cyclic=True))

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +15,8 @@ from xlplanner.lots.evaluate import LotsScore, evaluate
 from xlplanner.lots.lives import best_life, letters
 from xlplanner.lots.model import OPEN, LotsModel, Scope, maintained
 from xlplanner.lots.openings import Opening, Openings
-from xlplanner.lots.prices import MAINTAINS, Relaxation
 from xlplanner.lots.problem import Floats, Plan
+from xlplanner.solving.matrix import Mask
 from xlplanner.solving.milp import Stop
 from xlplanner.solving.search import Search
 
@@ -27,59 +26,46 @@ _FLEXIBLE_PRODUCTS = 16  # whose quantities may move to make room; the rest stay
 
 
 class Improver:
-    def __init__(self, score: LotsScore, seed: int) -> None:
-        self.problem, self.score, self.whole_units = score.problem, score, False
+    """`guide` has a share from 0 to 1 for each setup: how likely it is to be in a good plan."""
+
+    def __init__(self, score: LotsScore, guide: Floats, seed: int, whole_units: bool) -> None:
+        self.problem, self.score = score.problem, score
+        self._guide, self._whole_units = guide, whole_units
         self._rng = np.random.default_rng(seed)
         self._turns = itertools.count(seed)
-        self._guide: Floats = np.zeros(self.problem.shape)
-        self._routed = np.zeros(self.problem.shape, bool)
-        for place in self.problem.routings:
-            self._routed[place] = True
         hours = sum(sum(machine.capacity) for machine in self.problem.machines)
         self._overtime_price = 10 * max(score.cost, 1.0) / max(hours, 1.0)
         self._dearest_overtime = 1e4 * self._overtime_price
         kinds = Openings.disputes, Openings.stretch, Openings.products, Openings.machine
-        self._sizes = dict.fromkeys(kinds, 36.0)
+        self._sizes = dict.fromkeys(kinds, _SMALLEST if whole_units else 36.0)
 
     def _consider(self, plan: Plan) -> None:
         self.score = min(evaluate(self.problem, plan), self.score, key=self._worth)
 
-    def follow(self, relaxation: Relaxation, search: Search) -> None:
-        """Try the plan nearest to a relaxation, and let that guide the openings from now on."""
-        shares, stops = relaxation.setups, relaxation.choices[MAINTAINS]
-        self._guide = shares
-
-        def nearest(m: int) -> str:
-            life = best_life(self.problem, m, lambda t, step: (0.5 - stops[m, t]) * step.maintains)
-            return letters(life)
-
+    def round_guide(self, search: Search) -> Iterator[LotsScore]:
+        """Try the plans nearest to the guide, and give the best so far after each."""
+        shares = self._guide
         # A product gets a lot whenever its fractions of setups add up to another one.
         due = np.diff(np.floor(shares.sum(axis=0).cumsum(axis=1) + 0.5), prepend=0, axis=1) > 0
         needed = due & (shares == shares.max(axis=0))
-        maintenance = [nearest(m) for m in range(len(stops))]
-        for enough in (0.5, 0.3, 0.15):
-            self.size_lots(np.where(needed | (shares > enough), 1.0, 0.0), maintenance, search)
+        tried = -1
+        for enough in (0.3, 0.5, 0.15):
+            setups = needed | (shares > enough)
+            if setups.sum() != tried and not search.over():
+                tried = setups.sum()
+                self._size_lots(setups, search)
+                yield self.score
 
-    def size_lots(self, setups: Floats, maintenance: list[str], search: Search) -> None:
-        """Try the best quantities for these setups and this maintenance."""
-        if not search.over():
-            prices = [self._overtime_price] * self.problem.periods
-            model = LotsModel(self.problem, Scope(setups, maintained(maintenance), False, prices))
-            if (result := model.model.solve(search, cuts=False, stage=None)).found:
-                self._consider(model.plan(result))
-
-    def made_whole(self, search: Search) -> Improver:
-        """A copy in whole units: running totals are rounded up, then the solver does better."""
-        plan, (machines, products, periods) = self.score.plan, self.problem.shape
-        in_order = plan.production.transpose(1, 2, 0).reshape(products, -1)
-        lots = np.diff(np.ceil(in_order.cumsum(axis=1) - 1e-6), prepend=0, axis=1) + 0.0
-        production = lots.reshape(products, periods, machines).transpose(2, 0, 1)
-        whole = copy(self)
-        whole.score = evaluate(self.problem, Plan(plan.maintenance, production))
-        whole.whole_units, whole._sizes = True, dict.fromkeys(self._sizes, _SMALLEST)
-        nothing = Opening(np.zeros_like(self._routed), np.zeros((machines, periods), bool))
-        whole._redo(nothing, products, search)
-        return whole
+    def _size_lots(self, setups: Mask, search: Search) -> None:
+        """Try these setups, with the cheapest maintenance and the best quantities for them."""
+        maintenance = [
+            letters(best_life(self.problem, m, lambda _, step: step.cost, [any(t) for t in lots.T]))
+            for m, lots in enumerate(setups)
+        ]
+        scope = Scope(setups.astype(float), maintained(maintenance), False, self._overtime_price)
+        model = LotsModel(self.problem, scope)
+        if (result := model.model.solve(search, cuts=False, stage=None)).found:
+            self._consider(model.plan(result))
 
     def steps(self, search: Search, patience: int) -> Iterator[LotsScore]:
         """The plan after each step, until the time is up or `patience` steps in a row fail."""
@@ -88,9 +74,9 @@ class Improver:
             if search.over() or failures >= patience:
                 return
             began, before = search.elapsed(), self._worth(self.score)
-            openings = Openings(self.score, self._guide, self._routed, next(self._turns), self._rng)
+            openings = Openings(self.score, self._guide, next(self._turns), self._rng)
             opening = kind(openings, round(self._sizes[kind]))
-            finished = self._redo(opening, _FLEXIBLE_PRODUCTS, search.within(3 * _STEP_SECONDS))
+            finished = self._redo(opening, search.within(3 * _STEP_SECONDS))
             quick = finished and search.elapsed() - began < _STEP_SECONDS
             size = self._sizes[kind] * (1.15 if quick else 0.85)
             self._sizes[kind] = min(max(size, _SMALLEST), _LARGEST)
@@ -102,7 +88,7 @@ class Improver:
     def _worth(self, score: LotsScore) -> float:
         return score.cost + self._overtime_price * float(score.overtime.sum())
 
-    def _redo(self, opening: Opening, flexible: int, search: Search) -> bool:
+    def _redo(self, opening: Opening, search: Search) -> bool:
         """Solve for what is open, and say whether the solver got to the end."""
         if search.over():
             return False
@@ -111,12 +97,13 @@ class Improver:
         touched = (opening.setups.any(axis=1) | opening.maintenance)[:, None]
         involvement = np.where(opened, np.inf, (made & touched).sum(axis=(0, 2)))
         ranked = np.argsort(-(involvement + self._rng.random(made.shape[1])))
+        settled = ranked[max(_FLEXIBLE_PRODUCTS, opened.sum()) :]
         scope = Scope(
             setups=np.where(opening.setups, OPEN, made),
             maintenance=np.where(opening.maintenance, OPEN, maintained(plan.maintenance)),
-            whole_units=self.whole_units,
-            overtime=[self._overtime_price if self.score.overtime.any() else None] * made.shape[2],
-            kept={p: plan.production[:, p] for p in ranked[max(flexible, opened.sum()) :].tolist()},
+            whole_units=self._whole_units,
+            overtime_price=self._overtime_price if self.score.overtime.any() else None,
+            kept={p: plan.production[:, p] for p in settled.tolist()},
         )
         model = LotsModel(self.problem, scope)
         result = model.model.solve(
@@ -124,7 +111,7 @@ class Improver:
             start=model.start(plan),
             nodes=200,
             cuts=False,
-            heuristics=self.whole_units,
+            heuristics=self._whole_units,
             stage=None,
         )
         if result.found:

@@ -140,16 +140,12 @@ def _options(choice: bool | None) -> tuple[bool, ...]:
     return (False, True) if choice is None else (choice,)
 
 
-def wears(machine: Machine) -> bool:
-    return any(row.failures for row in machine.wear)
-
-
 def open_maintenance(problem: LotsProblem, m: int) -> list[bool | None]:
     """What the settings and the pins leave to choose about a machine's maintenance."""
     machine = problem.machines[m]
     pins = [problem.pins.get((m, period)) for period in range(problem.periods)]
     # Unasked-for maintenance that is free and useless would only clutter the plan.
-    useful = wears(machine) or MAINTAIN in pins or (problem.rules.cyclic and machine.cycle)
+    useful = machine.wears or MAINTAIN in pins or (problem.rules.cyclic and machine.cycle)
     unpinned = [problem.rules.first_maintenance, *[None if useful else False] * (len(pins) - 1)]
     return [
         choice if pin is None else pin == MAINTAIN
@@ -157,13 +153,15 @@ def open_maintenance(problem: LotsProblem, m: int) -> list[bool | None]:
     ]
 
 
-def best_life(problem: LotsProblem, m: int, price: Callable[[int, Step], float]) -> list[Step]:
-    """The life of least price for a machine that runs in every period that has hours.
+def best_life(
+    problem: LotsProblem, m: int, price: Callable[[int, Step], float], runs: Choices = ()
+) -> list[Step]:
+    """The life of least price for a machine that `runs`: by default, whenever it has hours.
 
     It is empty if the pins fit no cycle. `price` takes a period and a step.
     """
     machine = problem.machines[m]
-    runs = [hours > 0 for hours in machine.capacity]
+    runs = runs or [hours > 0 for hours in machine.capacity]
     network = Lives(machine, problem.rules, open_maintenance(problem, m), runs).network()
     # Hours that the machine does not have count before the price.
     ranks = {step.before: (0.0, 0.0) for step in network[0]}

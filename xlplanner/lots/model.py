@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlplanner.lots.lives import Lives, Network, State, open_maintenance, wears
+from xlplanner.lots.lives import Lives, Network, State, open_maintenance
 from xlplanner.lots.problem import MAINTAIN, NOTHING, Floats, LotsProblem, Plan, Product, Routing
 from xlplanner.solving.milp import Model, Result, Variable, weighted
 
@@ -30,7 +30,7 @@ class Scope:
     setups: Floats  # by machine, product and period: 0, 1 or OPEN
     maintenance: Floats  # by machine and period
     whole_units: bool
-    overtime: Sequence[float | None] | None = None  # by period, the price of an hour too many
+    overtime_price: float | None = None  # of an hour too many; None rules it out
     kept: Mapping[int, Floats] = field(default_factory=dict)  # products whose lots stay as they are
 
     @classmethod
@@ -101,9 +101,6 @@ class LotsModel:
             for m in range(machines)
         )
         return Plan(tuple(rows), self.production(result))
-
-    def _overtime_price(self, period: int) -> float | None:
-        return None if self.scope.overtime is None else self.scope.overtime[period]
 
     def _keep_product(self, p: int) -> None:
         for m, t in np.argwhere(self.scope.kept[p]).tolist():
@@ -179,7 +176,7 @@ class LotsModel:
         self._loads[m, t] += [*hours, (setup, routing.setup_hours)]
         room = self.problem.machines[m].capacity[t] - routing.setup_hours
         could_fill = routing.hours_per_unit * demand.sum() > room
-        if place in self.setups and could_fill and self._overtime_price(t) is None:
+        if place in self.setups and could_fill and self.scope.overtime_price is None:
             self.model.require(weighted([*hours, (setup, -room)]) <= 0)
         if self.scope.whole_units:
             quantity = self.quantities[place] = self.model.integer("quantity", *place)
@@ -209,7 +206,7 @@ class LotsModel:
             self._add_flow(m, n, network, lost)
         for t, capacity in enumerate(machine.capacity):
             load = self._loads[m, t] + lost[t]
-            if (price := self._overtime_price(t)) is not None:
+            if (price := self.scope.overtime_price) is not None:
                 self.overtime[m, t] = model.continuous("overtime", m, t)
                 self._costs.append((self.overtime[m, t], price))
                 load.append((self.overtime[m, t], -1.0))
@@ -225,7 +222,7 @@ class LotsModel:
             )
         ]
         runs: list[bool | None] = [True] * problem.periods
-        if wears(machine) and not (rules.calendar_ageing and rules.idle_failures):
+        if machine.wears and not (rules.calendar_ageing and rules.idle_failures):
             routed = [p for p in range(len(problem.products)) if (m, p) in problem.routings]
             runs = [
                 True if 1 in setups else None if OPEN in setups else False
@@ -243,11 +240,10 @@ class LotsModel:
 
     def _add_flow(self, m: int, n: int, network: Network, lost: list[Terms]) -> None:
         """Send the machine along one path, and add the hours that it loses there to `lost`."""
-        model = self.model
+        model, elastic = self.model, self.scope.overtime_price is not None
         arrivals: dict[State, Terms] = {}
         for t, steps in enumerate(network):
             capacity = self.problem.machines[m].capacity[t]
-            elastic = self._overtime_price(t) is not None
             taken = [
                 (model.continuous("life", m, n, t, k), step)
                 for k, step in enumerate(steps)

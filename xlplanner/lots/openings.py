@@ -25,7 +25,6 @@ class Openings:
 
     score: LotsScore
     relaxed_setups: Floats
-    routed: Mask
     turn: int
     rng: np.random.Generator
 
@@ -88,7 +87,8 @@ class Openings:
         padded = np.pad(anywhere, ((0, 0), (1, 1)))
         beside = np.minimum(padded[:, :-2] + padded[:, 2:], 1)
         chance = (0.05 + 0.12 * anywhere + 0.08 * beside) * self.rng.random(made.shape)
-        promise: Floats = (made + np.sqrt(self.relaxed_setups) + chance) * self.routed
+        routed = np.isfinite(self.score.problem.routing_table[0])
+        promise: Floats = (made + np.sqrt(self.relaxed_setups) + chance) * routed
         return promise
 
 

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 
 def _solve(problem: LotsProblem, search: Search) -> Solution[Plan]:
-    from xlplanner.lots.solve import solve
+    from xlplanner.lots.comparisons import solve_beside_rivals
 
-    return solve(problem, search)
+    return solve_beside_rivals(problem, search)
 
 
 def _milp(problem: LotsProblem) -> Model:

@@ -45,12 +45,8 @@ class _Products:
     """The cheapest lots of every product when machines have no limit (Wagner-Whitin, Zangwill)."""
 
     def __init__(self, problem: LotsProblem) -> None:
-        machines, products, periods = problem.shape
-        terms = np.zeros((4, machines, products, 1))
-        terms[0] = math.inf
-        for (m, p), r in problem.routings.items():
-            terms[:, m, p, 0] = r.setup_cost, r.setup_hours, r.unit_cost, r.hours_per_unit
-        self.setup_cost, self.setup_hours, self.unit_cost, self.unit_hours = terms
+        periods = problem.periods
+        self.setup_cost, self.setup_hours, self.unit_cost, self.unit_hours = problem.routing_table
         self.demand = np.array([net_demand(product) for product in problem.products])
         self.due = np.pad(self.demand.cumsum(axis=1), ((0, 0), (1, 0)))  # before each period
         dated = np.pad((self.demand * np.arange(periods)).cumsum(axis=1), ((0, 0), (1, 0)))

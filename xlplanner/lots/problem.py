@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +55,10 @@ class Machine:
     age: int = 0  # periods since it was last maintained
     cycle: int | None = None
 
+    @property
+    def wears(self) -> bool:
+        return any(row.failures for row in self.wear)
+
     def failures_at(self, age: int) -> float:
         return self.wear[age].failures
 
@@ -74,6 +80,8 @@ class Rules:
 class Plan:
     maintenance: tuple[str, ...]  # for each machine, m or - by period
     production: Floats  # machines by products by periods
+    # The plans to compare it with, by name, if its search went on to find them.
+    rivals: Mapping[str, Plan] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,3 +112,12 @@ class LotsProblem:
     def shape(self) -> tuple[int, int, int]:
         """The shape of a plan's production."""
         return len(self.machines), len(self.products), self.periods
+
+    @cached_property
+    def routing_table(self) -> Floats:
+        """Each field of `Routing` by machine and product. A setup with no routing is infinite."""
+        table = np.zeros((4, *self.shape[:2], 1))
+        table[0] = math.inf
+        for (m, p), r in self.routings.items():
+            table[:, m, p, 0] = r.setup_cost, r.setup_hours, r.unit_cost, r.hours_per_unit
+        return table

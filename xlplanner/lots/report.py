@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlplanner.lots.comparisons import baselines, by_cycle
+from xlplanner.lots.comparisons import by_cycle, rivals
 from xlplanner.lots.evaluate import LotsScore, evaluate
 from xlplanner.lots.problem import MAINTAIN, NOTHING, Floats, LotsProblem
 from xlplanner.report import styles
@@ -55,7 +55,7 @@ def report(problem: LotsProblem, score: LotsScore, search: Search) -> Report:
         Page("Charts", "Period by period", _charts(score)),
     ]
     if problem.cycle_table:
-        cycles = _cycles(problem, search)
+        cycles = _cycles(score, search)
         pages.append(Page("Cycles", "The cost of each cycle", cycles, wide, in_terminal=True))
     return Report(pages, work_list)
 
@@ -76,8 +76,8 @@ def _summary(score: LotsScore, search: Search) -> list[Block]:
         Fact("Capacity used", float(score.hours_used.sum()) / (capacity or 1), "share"),
     ]
     blocks: list[Block] = [Facts("The plan", facts), cost_split(score.cost_split)]
-    if others := {name: (s.cost, s.violations) for name, s in baselines(score, search).items()}:
-        blocks.append(savings(score.cost, others))
+    if others := {name: evaluate(problem, plan) for name, plan in rivals(score, search).items()}:
+        blocks.append(savings(score.cost, {n: (s.cost, s.violations) for n, s in others.items()}))
     return blocks
 
 
@@ -181,8 +181,8 @@ def _charts(score: LotsScore) -> list[Block]:
     return charts or [Text("This plan has no work.")]
 
 
-def _cycles(problem: LotsProblem, search: Search) -> list[Block]:
-    solutions = by_cycle(problem, search)
+def _cycles(score: LotsScore, search: Search) -> list[Block]:
+    problem, solutions = score.problem, by_cycle(score, search)
     costs = {k: evaluate(problem, s.plan).cost if s else None for k, s in solutions.items()}
     cycles = sorted({choice[0] for choice in costs})
     first, *others = (machine.name for machine in problem.machines)

@@ -10,7 +10,7 @@ import math
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +23,7 @@ from xlplanner.lots.lives import best_life, cheapest_lives
 from xlplanner.lots.model import LotsModel, Scope
 from xlplanner.lots.prices import Pricing
 from xlplanner.lots.problem import Floats, LotsProblem, Plan
+from xlplanner.lots.repair import repaired
 from xlplanner.lots.shortfall import Overtime, nothing_found, refuse_if_surely_short, surely_missing
 from xlplanner.lots.tree import Tree
 from xlplanner.solving.search import Progress, Search, Solution, relative_gap
@@ -30,23 +31,28 @@ from xlplanner.solving.search import Progress, Search, Solution, relative_gap
 # Sizes in setups to decide. Past the second, the solver cannot even finish the relaxation.
 _SMALL, _SOLVABLE = 100, 1500
 _LONGEST_SOLVABLE = 60  # periods
+_FAIR_TRY = 3.0  # seconds; a proof that is cut short is wasted
 _FEW_CHOICES = 80  # machines times periods; with more, branching hardly moves the bound
 
 
 def solve(problem: LotsProblem, search: Search, hint: Floats | None = None) -> Solution[Plan]:
-    """`hint` is the production of a similar plan, to start from."""
+    """`hint` is the production of a similar plan. It guides the search in place of a bound."""
     run = _Run(problem, search)
+    if hint is not None:
+        run.offer(Plan(run.best.plan.maintenance, hint))
     size = len(problem.routings) * problem.periods
     solvable = size <= _SOLVABLE and problem.periods <= _LONGEST_SOLVABLE
     if solvable and size <= _SMALL and not surely_missing(problem).any():
-        run.solve_whole(run.share(0.25), cuts=False, nodes=3000)
-        run.solve_whole(run.share(0.25), cuts=True, nodes=3000)
+        for cuts in (False, True):
+            seconds = max(search.remaining() / 4, _FAIR_TRY)
+            run.solve_whole(search.within(seconds), cuts, nodes=3000)
     if math.isinf(run.cost):
         if solvable and (plan := Overtime(problem, run.best.plan).least(search)):
             run.offer(plan)
         refuse_if_surely_short(problem)
     if not run.done:
-        run.search_widely(hint, solvable)
+        with run.bounding() if hint is None else nullcontext(np.sign(hint)) as guide:
+            run.improve(guide, solvable)
     return run.solution()
 
 
@@ -66,7 +72,7 @@ class _Run:
                 + ". Change Pinned, or set Maintenance timing to free."
                 for machine in clashes
             )
-        self.best = evaluate(problem, just_in_time(problem, lives))
+        self.best = repaired(evaluate(problem, just_in_time(problem, lives)), search)
         self.cost = math.inf if self.best.violations else self.best.cost
         if math.isinf(self.cost):
             roomiest = [best_life(problem, m, lambda _, s: s.hours) for m in range(len(lives))]
@@ -93,7 +99,8 @@ class _Run:
         def rank(score: LotsScore) -> tuple[bool, float, float]:
             return bool(score.violations), float(score.overtime.sum()), score.cost
 
-        self.best = min(self.best, evaluate(self.problem, plan), key=rank)
+        offered = repaired(evaluate(self.problem, plan), self.search)
+        self.best = min(self.best, offered, key=rank)
         self.cost = math.inf if self.best.violations else self.best.cost
 
     def solve_whole(self, search: Search, cuts: bool, nodes: int | None = None) -> None:
@@ -118,26 +125,14 @@ class _Run:
                 raise nothing_found(self.best, proven=True)
         self.proven = result.proven and self.cost <= result.objective * (1 + 1e-6) + 1e-6
 
-    def search_widely(self, hint: Floats | None, solvable: bool) -> None:
-        improver = Improver(self.best, self.search.seed)
-        if hint is not None:
-            improver.size_lots(np.sign(hint), list(self.best.plan.maintenance), self.search)
+    @contextmanager
+    def bounding(self) -> Iterator[Floats]:
+        """Give a guide to the setups, then raise the bound on a thread while the solver works."""
         self.search.report("Pricing the hours", self.cost)
         pricing = Pricing(self.problem, self.best.cost)
         tree = Tree(pricing, pricing.root(self.share(0.25), self.cost))
         self._bounds["tree"] = tree.bound
-        guide = tree.dive(self.share(0.25), self.cost)
-        with self._branching(tree):
-            improver.follow(guide, self.search)
-            self.offer(improver.score.plan)
-            # Where the solver can take over, it does so once the steps stop paying.
-            self._polish(improver, 8 + math.prod(self.problem.shape) // 10 if solvable else 10**9)
-            if solvable:
-                self.solve_whole(self.search, cuts=True)
-
-    @contextmanager
-    def _branching(self, tree: Tree) -> Iterator[None]:
-        """Raise the bound on a thread, since this one mostly waits for the solver."""
+        guide = tree.dive(self.share(0.2), self.cost).setups
         machines, _, periods = self.problem.shape
         ended = threading.Event()
         search = replace(self.search, interrupt=ended)
@@ -150,32 +145,29 @@ class _Run:
         with ThreadPoolExecutor(1) as pool:
             branching = pool.submit(branch)
             try:
-                yield
+                yield guide
             finally:
                 ended.set()
             branching.result()
 
-    def _polish(self, improver: Improver, patience: int) -> None:
-        if self.problem.rules.whole_units:
-            # Fractions are far quicker to search. The first round is short, to have a plan early.
-            for part in (0.2, 0.8):
-                self._improve(improver, self.share(part), patience)
-                whole = improver.made_whole(self.share(0.5))
-                self.offer(whole.score.plan)
-                if self.done:
-                    return
-            improver, patience = whole, patience // 4
-        self._improve(improver, self.search, patience)
+    def improve(self, guide: Floats, solvable: bool) -> None:
+        search, whole_units = self.search, self.problem.rules.whole_units
+        # Where the solver can take over, it does so once the steps stop paying.
+        patience = 8 + math.prod(self.problem.shape) // 10 if solvable else 10**9
+        # Fractions are far quicker to search, and `offer` rounds them.
+        improver = Improver(self.best, guide, search.seed, whole_units=False)
+        self._take(improver.round_guide(search))
+        self._take(improver.steps(self.share(0.8) if whole_units else search, patience))
+        if whole_units:
+            improver = Improver(self.best, guide, search.seed, whole_units=True)
+            self._take(improver.steps(search, patience // 4))
+        if solvable:
+            self.solve_whole(search, cuts=True)
 
-    def _improve(self, improver: Improver, search: Search, patience: int) -> None:
-        steps = improver.steps(search, patience)
-        while not (self.done or self._near_enough(improver.score)) and (score := next(steps, None)):
+    def _take(self, scores: Iterator[LotsScore]) -> None:
+        while not self.done and (score := next(scores, None)):
             self.offer(score.plan)
             self.search.report("Improving the plan", self.cost, self.bound)
-
-    def _near_enough(self, score: LotsScore) -> bool:
-        """Whether a plan in fractions leaves room for rounding within the gap asked for."""
-        return not score.overtime.any() and score.cost * (1 - 0.9 * self.search.gap) <= self.bound
 
     def solution(self) -> Solution[Plan]:
         if self.best.violations:
