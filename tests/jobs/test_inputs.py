@@ -42,6 +42,17 @@ def test_dates_and_hours_give_the_same_plan(tmp_path):
     assert by_date.to_dict() == xlplanner.plan(xlplanner.read(in_hours)).to_dict()
 
 
+@pytest.mark.parametrize(
+    ("other", "dues", "note"),
+    [(46402, [36, 48], "are taken as dates"), (90, [46401.5, 90], "format it as a date")],
+)
+def test_dates_that_lost_their_format_are_told_from_hours_by_their_column(other, dues, note):
+    jobs = [["Job", "Hours", "Due"], ["A", 1, 46401.5], ["B", 1, other]]
+    problem = xlplanner.read(book(jobs, {"Start date": datetime(2027, 1, 13)}))
+    assert [job.due for job in problem.data.jobs] == dues
+    assert note in problem.notes[0]
+
+
 def test_a_unit_in_the_due_heading_is_heeded():
     in_minutes = [["Job", "Hours", "Due (min)"], ["A", 1, 90]]
     assert xlplanner.read(book(in_minutes)).data.jobs[0].due == 1.5

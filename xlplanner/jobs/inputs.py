@@ -34,7 +34,7 @@ def build(inputs: Inputs) -> JobsProblem:
     settings, machine_rows = inputs.settings, inputs["Machines"]
     names = machine_rows.names or [_ONLY_MACHINE.name]
     roll = _Roll(names, readable=len(machine_rows.names) == len(machine_rows))
-    jobs = tuple(_job(row, roll, settings) for row in inputs["Jobs"])
+    jobs = _jobs(inputs["Jobs"], roll, settings)
     machines = tuple(_machine(row, jobs, settings) for row in machine_rows)
     weights = {objective: settings[column.name] for objective, column in WEIGHTS.items()}
     if settings["Objective"] == WEIGHTED and not any(weights.values()):
@@ -84,31 +84,43 @@ class _Roll:
         return frozenset(self.place(name, row, "Machines") for name in names)
 
 
-def _job(row: Row, roll: _Roll, settings: Settings) -> Job:
-    return Job(
-        name=row["Job"],
-        hours=row["Hours"],
-        due=math.inf if row["Due"] is None else _hours_from_start(row, "Due", settings),
-        weight=row["Weight"],
-        release=max(0.0, _hours_from_start(row, "Release", settings)),
-        machines=roll.allowed(row),
+def _jobs(rows: Rows, roll: _Roll, settings: Settings) -> tuple[Job, ...]:
+    dues, releases = (_hours_from_start(rows, column, settings) for column in ("Due", "Release"))
+    return tuple(
+        Job(row["Job"], row["Hours"], due, row["Weight"], max(0.0, release), roll.allowed(row))
+        for row, due, release in zip(rows, dues, releases, strict=True)
     )
 
 
-def _hours_from_start(row: Row, column: str, settings: Settings) -> float:
-    moment: float | datetime = row[column]
+def _hours_from_start(rows: Rows, column: str, settings: Settings) -> list[float]:
     start: datetime | None = settings["Start date"]
-    if isinstance(moment, datetime):
+    days = _unformatted_dates(rows, column, start) if start else {}
+
+    def hours(moment: float | datetime | None) -> float:
+        if not isinstance(moment, datetime):
+            return math.inf if moment is None else moment
         if start is None:
             message = f"Jobs has dates under {column}, so enter the Start date of the plan"
             settings.reject("Start date", message)
         return (moment - (start or moment)) / _HOUR
-    if start and (day := from_number(moment)) and abs(day - start).days < 366:
-        message = (
-            f"{column} is taken as {moment:,g} hours; if it is {day:%Y-%m-%d}, format it as a date"
-        )
-        row.note(column, message)
-    return moment
+
+    return [hours(days.get(row[column], row[column])) for row in rows]
+
+
+def _unformatted_dates(rows: Rows, column: str, start: datetime) -> dict[float, datetime]:
+    """Excel's day numbers, such as 46400, if the column has no other numbers to make them hours."""
+    numbered = {r[column]: r for r in rows if r[column] and not isinstance(r[column], datetime)}
+    days = {n: day for n in numbered if (day := from_number(n)) and abs(day - start).days < 366}
+    if not days:
+        return {}
+    number, day = next(iter(days.items()))
+    if len(days) == len(numbered):
+        message = f"the numbers under {column} are taken as dates: {number:.10g} is {day:%Y-%m-%d}"
+    else:
+        message = f"{column} is taken as {number:,.10g} hours; if it is {day:%Y-%m-%d}, format it as a date"
+        days = {}
+    numbered[number].note(column, message)
+    return days
 
 
 def _machine(row: Row, jobs: Sequence[Job], settings: Settings) -> Machine:
