@@ -32,7 +32,8 @@ def solve_beside_rivals(problem: LotsProblem, search: Search) -> Solution[Plan]:
     if solution.proven or not main.over():
         return solution
     score = evaluate(problem, solution.plan)
-    others = rivals(score, search)
+    search.report("Comparing with other plans", solution.value, solution.bound)
+    others = rivals(score, replace(search, on_progress=None))
     scores = (score, *(evaluate(problem, plan) for plan in others.values()))
     best = min((s for s in scores if not s.violations), key=lambda s: s.cost)
     return replace(solution, plan=replace(best.plan, rivals=others), value=best.cost)
@@ -50,8 +51,7 @@ def rivals(score: LotsScore, search: Search) -> Mapping[str, Plan]:
         plan, settled = _best_lots(pinned, side, _hint(score))
         if settled:
             plans[name] = plan
-        # A first plan that the search had no time to better would only flatter ours.
-        elif not np.array_equal(plan.production, _first_plan(pinned).production):
+        elif not _is_unsearched(pinned, plan):
             plans[f"{name} (best found)"] = plan
     if (own := problem.my_plan) and own.production is not None:
         plans[MY_PLAN] = Plan(own.maintenance, own.production)
@@ -89,6 +89,11 @@ def _first_plan(problem: LotsProblem) -> Plan:
     return just_in_time(problem, cheapest_lives(problem))
 
 
+def _is_unsearched(problem: LotsProblem, plan: Plan) -> bool:
+    """A first plan that the search had no time to better says nothing about its maintenance."""
+    return np.array_equal(plan.production, _first_plan(problem).production)
+
+
 def _hint(score: LotsScore) -> Floats | None:
     return None if score.violations else score.plan.production
 
@@ -119,8 +124,11 @@ def by_cycle(score: LotsScore, search: Search) -> dict[Cycles, Solution[Plan] | 
                 return best
             share = search.within(search.remaining() / (len(unsettled) - done))
             hint = known.plan.production if known else _hint(score)
+            cyclic = _with_cycles(problem, choice)
             with suppress(InfeasibleError):
-                best[choice] = solve(_with_cycles(problem, choice), share, hint)
+                solution = solve(cyclic, share, hint)
+                if solution.proven or not _is_unsearched(cyclic, solution.plan):
+                    best[choice] = solution
     return best
 
 

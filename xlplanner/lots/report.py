@@ -95,7 +95,8 @@ def _matrix(
 
 def _quantities(names: Iterable[str], table: Floats) -> list[Strip]:
     """Rows that are all 0 are left out, and each 0 is left blank."""
-    style: Style = "number" if np.any(np.abs(table - np.round(table)) > 1e-6) else "whole"
+    fractions = table[np.abs(table - np.round(table)) > 1e-6]
+    style: Style = "number" if np.any(fractions < 100) else "whole"
     rows = zip(names, table.tolist(), strict=True)
     return [Strip(name, [q or None for q in row], style) for name, row in rows if any(row)]
 
@@ -193,10 +194,8 @@ def _cycles(score: LotsScore, search: Search) -> list[Block]:
         title, rows = f"Cycle of {first}", [Strip("Cost", [costs[k,] for k in cycles], "money")]
     blocks: list[Block] = [Matrix(title, "Cycle", cycles, rows, heat_map=True)]
     if None in costs.values():
-        blocks.append(Text("A blank means that no plan was found for those cycles.", "quiet"))
+        blocks.append(Text("A blank has no plan, or needs a longer Time limit.", "quiet"))
     if unproven := sum(not s.proven for s in solutions.values() if s):
-        remark = (
-            f"Of these costs, {unproven} are the best found in the time limit, without a proof."
-        )
+        remark = f"Best found in the time limit, without a proof: {unproven} of these costs."
         blocks.append(Text(remark, "quiet"))
     return blocks
