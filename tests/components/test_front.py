@@ -25,6 +25,7 @@ from tests.components.limited_cases import (
 from tests.support import case, load_case, run, save_book, through_libreoffice
 from xlplanner.components.evaluate import evaluate
 from xlplanner.components.tradeoffs import front as module
+from xlplanner.excel.functions.components import PUMP, xlp_cost, xlp_front
 from xlplanner.solving.search import Search
 
 
@@ -106,10 +107,22 @@ def test_the_cnc_front_is_wide_and_holds_the_three_optima(cnc):
     assert {cnc.plans[number - 1].status for number in cnc.best.values()} == {"optimal"}
 
 
+def test_the_balanced_plan_is_not_next_to_an_extreme(cnc):
+    """Reliability is near 0 for all cheap plans, which once made the cheapest look balanced."""
+    assert 4 <= len(cnc.plans[cnc.balanced - 1].to_dict()["stops"]) <= 10
+
+
 @pytest.mark.parametrize("name", ["uniform goals", "normal goals", "ideal goals"])
 def test_the_cnc_front_beats_each_published_pareto_schedule(cnc, name):
     published = points_of([load_case("cnc.json")["published schedules"][name]["recomputed"]])
     assert (points_of(plan.objectives for plan in cnc) < published).all(axis=1).any()
+
+
+def test_each_row_of_the_worksheet_function_holds_the_plan_that_it_prices():
+    header, *rows = xlp_front(PUMP, 4, 500, 6)
+    assert (len(rows), header[-3:]) == (6, ["Seal", "Bearing", "Impeller"])
+    for row in rows:
+        assert xlp_cost(PUMP, [list(word) for word in row[-3:]], 500) == pytest.approx(row[1])
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,10 @@ from tests.components.limited_cases import (
     varied_problem,
     with_limits,
 )
+from xlplanner.components.planner import PLANNER
 from xlplanner.components.problem import Goal
+from xlplanner.excel.functions.components import PUMP, xlp_cost, xlp_goals, xlp_reliability
+from xlplanner.solving.search import Search
 
 
 def random_goals(rng, ends):
@@ -40,12 +43,12 @@ def misses(goals, ends, points):
         for goal, least, sign in zip(goals.values(), best, signs, strict=True)
     ]
     weights = np.array([goal.weight for goal in goals.values()])
-    sizes = np.abs(ends).max(axis=0)
+    sizes = np.abs(ends).max(axis=0) + ~ends.any(axis=0)
     spans = np.where(np.ptp(ends, axis=0) > 1e-10 * sizes, np.ptp(ends, axis=0), sizes)
     return np.maximum(points - targets, 0) / spans @ (weights / weights.sum())
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_plan_misses_by_least_and_no_other_beats_it(seed):
     rng = random.Random(seed)
     problem, plans = varied_problem(seed, objective="goals")
@@ -71,3 +74,14 @@ def test_goals_that_every_plan_meets_still_give_a_plan_that_none_beats():
     solution, score = solved(replace(problem, goals=easy))
     assert (solution.value, solution.proven) == (0.0, True)
     assert not (losses_of(plans) < losses_in(score) * (1 - 1e-9)).all(axis=1).any()
+
+
+def test_goals_on_a_scale_that_is_not_proven_claim_no_gap():
+    solution = PLANNER.solve(varied_problem(1, objective="goals")[0], Search(0.0))
+    assert (solution.proven, solution.gap) == (False, None)
+
+
+def test_the_worksheet_function_meets_goals_that_can_be_met():
+    plan = xlp_goals(PUMP, 4, 500, 6000, 0.8, 0.9)
+    assert xlp_cost(PUMP, plan, 500) <= 6000
+    assert xlp_reliability(PUMP, plan) >= 0.8

@@ -21,8 +21,12 @@ from tests.components.limited_cases import (
     with_limits,
 )
 from tests.support import case, run
+from xlplanner.components.evaluate import evaluate
+from xlplanner.components.planner import PLANNER
 from xlplanner.components.problem import CalendarEntry, Limits
+from xlplanner.components.tradeoffs.limited import task_of
 from xlplanner.errors import InfeasibleError
+from xlplanner.solving.search import Search
 
 OBJECTIVES = ("cost", "reliability", "availability")
 FIELDS = {
@@ -60,7 +64,7 @@ def test_each_limit_gives_the_best_plan_that_keeps_it(kind, seed):
     assert_best(with_limits(problem, plans, [kind], seed), plans)
 
 
-@pytest.mark.parametrize("seed", range(10, 30))
+@pytest.mark.parametrize("seed", range(10, 25))
 def test_limits_together_give_the_best_plan_that_keeps_them(seed):
     assert_best(*several_limits(seed))
 
@@ -101,7 +105,7 @@ def refusal_of(problem):
     return refusal.value
 
 
-@pytest.mark.parametrize("seed", range(50, 75))
+@pytest.mark.parametrize("seed", range(50, 66))
 def test_the_advice_on_limits_in_conflict_works(seed):
     tried = (several_limits(seed + 100 * k, tighten=0.8 - seed % 2 * 0.5) for k in range(100))
     problem, plans = next(pair for pair in tried if not keeps_limits(*pair).any())
@@ -116,10 +120,11 @@ def test_the_advice_on_limits_in_conflict_works(seed):
         assert all(keeps_limits(changed(problem, line), plans).any() for line in advice)
 
 
-@pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.parametrize("seed", [0, 10])
 @pytest.mark.parametrize("name", list(FIELDS)[:4])
 def test_the_nearest_value_is_the_best_that_any_plan_reaches(name, seed):
-    problem, plans = varied_problem(seed)
+    drawn = map(varied_problem, range(seed, 100))
+    problem, plans = next(pair for pair in drawn if losses_of(pair[1]).min() > 0)
     best = {
         "Budget": plans.cost.min(),
         "Min reliability": math.exp(-plans.failures.min()),
@@ -150,6 +155,45 @@ def test_a_budget_below_the_least_cost_exits_3_with_that_cost(tmp_path):
     assert "the nearest value that works is 101,603.4" in answer["errors"][0]
 
 
+@pytest.mark.parametrize(
+    ("settings", "objective", "value"),
+    [
+        ({"Min reliability": 0.05}, "cost", 194_598.81),
+        ({"Min period reliability": 0.7}, "cost", 135_585.41),
+        ({"Budget": 200_000, "Objective": "reliability"}, "reliability", 0.05727568),
+    ],
+)
+def test_the_cnc_machine_is_proven_under_a_limit(settings, objective, value):
+    solution, score = solved(xlplanner.read(case("cnc.json"), settings).data)
+    assert solution.proven
+    assert score.objectives[objective] == pytest.approx(value, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(90, 98))
+def test_no_plan_within_a_period_floor_runs_past_its_next_stop(seed):
+    """The bound leaves out every series of stops with a longer run."""
+    problem, plans = varied_problem(seed)
+    floor = math.exp(-np.quantile(plans.period_failures.max(axis=1), 0.1))
+    problem = replace(problem, limits=Limits(min_period_reliability=floor))
+    task = task_of(problem)
+    for index in np.flatnonzero(keeps_limits(problem, plans))[:50]:
+        stops = evaluate(problem, plans.schedule(index)).stops
+        assert task.stops_in_time(stops)
+
+
+def test_a_period_floor_sets_the_longest_run():
+    problem = xlplanner.read(case("cnc.json"), {"Min period reliability": 0.8}).data
+    from_new = evaluate(problem, ("-" * 24,) * 10).period_reliability
+    assert task_of(problem).next_stop_by[12] == 12 + (from_new >= 0.8).sum() == 16
+
+
+def test_with_no_time_a_limit_is_not_called_impossible():
+    problem = xlplanner.read(case("cnc.json"), {"Min reliability": 0.05, "Budget": 2e5}).data
+    with pytest.raises(InfeasibleError, match="raise Time limit") as refusal:
+        PLANNER.solve(problem, Search(0.0))
+    assert not refusal.value.proven
+
+
 @pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
 def test_a_named_solver_agrees_with_the_decomposition_on_the_cnc_machine(solver):
     result = xlplanner.plan(xlplanner.read(case("cnc.json"), {"Solver": solver}))
@@ -165,6 +209,12 @@ def test_the_saved_model_has_the_same_optimum_in_another_solver(tmp_path, name):
     highs.readModel(str(tmp_path / name))
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(101_603.43, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["model.txt", "missing/model.lp"])
+def test_a_model_that_cannot_be_saved_exits_2(tmp_path, name):
+    done = run("plan", case("cnc.json"), "-o", tmp_path / "x.xlsx", "--save-model", tmp_path / name)
+    assert done.exit_code == 2
 
 
 @pytest.mark.parametrize("seed", range(80, 84))

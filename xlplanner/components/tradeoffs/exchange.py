@@ -34,7 +34,7 @@ def exchange(
     live = np.flatnonzero(np.ptp(usage[:, 1:], axis=0))
     worth = max(abs(float(usage[picks, 0].sum())), float(multipliers @ task.sizes)) or 1.0
     fines = (multipliers + _LEAST_FINE * worth / task.sizes)[live]
-    penalties = np.array([limit.penalty for limit in task.limits for _ in limit.caps])[live]
+    penalties = task.penalties[live]
     leeway = np.nan_to_num(task.allowance[live], posinf=0.0)
     loads = usage[:, 1 + live].T.copy()
     changes, costs = loads - loads[:, picks[owners]], usage[:, 0] - usage[picks[owners], 0]

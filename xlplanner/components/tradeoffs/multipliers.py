@@ -80,15 +80,6 @@ def ascend(
     return Priced(best[0], best[1] if best[0] >= columns.value(centre) else centre, tuple(met))
 
 
-def spread(task: Task, multipliers: Floats, idle: Flags) -> Floats:
-    """Give idle caps the prices of their neighbours, as a first guess for other stops."""
-    filled = multipliers.copy()
-    for span in task.spans:
-        if len(known := np.flatnonzero(~idle[span])):
-            filled[span] = np.interp(range(len(idle[span])), known, multipliers[span][known])
-    return filled
-
-
 def _worth(task: Task, sums: Floats) -> float:
     """The size of the task's value."""
     soft = (x.penalty * x.sizes.mean() for x in task.limits if x.penalty < math.inf)

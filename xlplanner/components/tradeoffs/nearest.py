@@ -20,6 +20,7 @@ from xlplanner.solving.search import Search
 from xlplanner.tables.words import listed
 
 _MOST_SECONDS = 8.0  # for each limit
+_UNPROVEN = "A plan may yet exist: raise Time limit, or make any one of these changes:"
 _FIVE_DIGITS_DOWN = Context(prec=5, rounding=ROUND_FLOOR)
 
 
@@ -49,7 +50,8 @@ def plan_or_reasons(problem: ComponentsProblem, task: Task, proven: bool, search
             cures.append(cure)
     if cures:
         proven |= any(cure.unavoidable for cure in cures)
-        reasons = [*_conflict(task, cures, search), *(_advice(problem, cure) for cure in cures)]
+        heading = _conflict(task, cures, search) if proven else [_UNPROVEN]
+        reasons = [*heading, *(_advice(problem, cure) for cure in cures)]
     else:
         steps = list(_ease_in_turn(task, search))
         if len(steps) < len(limits):

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
 
-import numpy as np
-
 from xlplanner.components.exact.model import Flags, Floats, Ints
 from xlplanner.components.tradeoffs import stop_sets
 from xlplanner.components.tradeoffs.fixed_stops import relax, settle
-from xlplanner.components.tradeoffs.multipliers import Priced, ascend, spread
+from xlplanner.components.tradeoffs.guesses import Guesses
+from xlplanner.components.tradeoffs.multipliers import Priced, ascend
 from xlplanner.components.tradeoffs.task import Best, Task
 from xlplanner.solving.search import Search
 
 # The gap to close, and the effort for each series of stops. A wide gap leaves few series to try.
 _PASSES = ((8e-3, 0), (8e-3, 1), (8e-4, 0), (8e-4, 1), (0.0, 0), (0.0, 1), (0.0, 2), (0.0, 3))
+_BOUND = attrgetter("bound")
 _SMALL_CELLS = 1000  # components times periods, up to which each bound is worked out exactly
 _FEW_CAPS = 4
 _FINE_GAP = 2e-4
@@ -49,8 +49,9 @@ class _Series:
 
     stops: Flags
     priced: Priced
-    bound: float
+    bound: float = -math.inf
     complete: bool = False  # the prices are as good as they get
+    hopeful: bool = False  # the bound on all stops could not rule these out
     settled: tuple[float, int] = (math.inf, -1)  # the last gap and effort
 
 
@@ -62,31 +63,35 @@ class _Run:
         self._gap = search.gap
         self._optional = task.machine.may_stop & ~task.sure_stops
         self._known: dict[bytes, _Series] = {}
-        # A limit that may be broken is first taken to be broken.
-        penalties = [limit.penalty for limit in task.limits for _ in limit.caps]
-        self._guess = np.nan_to_num(np.array(penalties, dtype=float), posinf=0.0)
-        self._guesses: dict[int, Floats] = {}  # by the number of stops
+        self._guesses = Guesses(task)
 
     def solve(self, starts: list[Ints]) -> None:
         for plan in starts:
             self._best.offer(plan)
         if not self._optional.any():
-            self._only_series()
+            self._series(self._task.sure_stops).hopeful = True
+            self._close_gap(self._guesses.usual, others=math.inf)
             return
         if not self._best.has_rival:
             self._find_stops(starts)
         multipliers = self._price()
         self._settle_leaders(effort=0)
-        for gap, effort in _PASSES:
-            gap = max(gap, self._gap)
-            if effort and not self._done(gap):
+        self._close_gap(multipliers, others=-math.inf)
+
+    def _close_gap(self, multipliers: Floats, others: float) -> None:
+        """`others` is a bound on the series that are not yet known to be hopeful."""
+        for least_gap, effort in _PASSES:
+            gap = max(least_gap, self._gap)
+            cutoff, visit = partial(self._best.cutoff, gap), partial(self._visit, gap, effort)
+            if effort:
                 self._settle_leaders(effort, gap)
-            if not self._done(gap):
-                cutoff, visit = partial(self._best.cutoff, gap), partial(self._visit, gap, effort)
-                bound = stop_sets.every_hopeful(
-                    self._task, multipliers, cutoff, visit, self._search
-                )
-                self._best.raise_bound(bound)
+            for series in self._hopeful():
+                if series.bound < cutoff() and not self._done(gap):
+                    visit(series.stops, series.bound)
+            if not (self._best.rules_out(others, gap) or self._done(gap)):
+                walk = stop_sets.every_hopeful(self._task, multipliers, cutoff, visit, self._search)
+                others = max(others, walk)
+            self._best.raise_bound(min([others, *map(_BOUND, self._hopeful())]))
 
     @property
     def _search(self) -> Search:
@@ -101,40 +106,38 @@ class _Run:
             self._whole_search = self._whole_search.within(_SECONDS_FOR_TIES)
         return self._best.closed(gap) or self._search.over()
 
-    def _only_series(self) -> None:
-        for gap, effort in _PASSES:
-            gap = max(gap, self._gap)
-            if not self._done(gap):
-                self._best.raise_bound(self._visit(gap, effort, self._task.sure_stops, -math.inf))
+    def _series(self, stops: Flags) -> _Series:
+        if (key := stops.tobytes()) not in self._known:
+            self._known[key] = _Series(stops, Priced(-math.inf, self._guesses.at(stops)))
+        return self._known[key]
 
-    def _relaxed(self, stops: Flags, cutoff: Callable[[], float], search: Search) -> _Series:
+    def _relax(self, series: _Series, cutoff: Callable[[], float], search: Search) -> None:
         """Price one series of stops, as far as it takes to pass the cutoff."""
-        count = int(stops.sum())
-        unknown = _Series(
-            stops, Priced(-math.inf, self._guesses.get(count, self._guess)), -math.inf
-        )
-        series = self._known.setdefault(stops.tobytes(), unknown)
-        if not series.complete and series.bound < cutoff():
-            start = series.priced.multipliers
-            series.priced = relax(self._task, stops, start, cutoff, self._best, search)
-            series.bound = max(series.bound, series.priced.bound)
-            series.complete = series.priced.bound < cutoff() and not search.over()
-            if series.complete:
-                idle = self._task.idle_caps(stops)
-                self._guesses[count] = spread(self._task, series.priced.multipliers, idle)
-            self._on_step()
-        return series
+        if series.complete or series.bound >= cutoff():
+            return
+        start = series.priced.multipliers
+        series.priced = relax(self._task, series.stops, start, cutoff, self._best, search)
+        series.bound = max(series.bound, series.priced.bound)
+        series.complete = series.priced.bound < cutoff() and not search.over()
+        self._guesses.learn(series.stops, series.priced.multipliers, series.complete)
+        self._on_step()
 
     def _leaders(self) -> list[_Series]:
-        return sorted((s for s in self._known.values() if s.complete), key=attrgetter("bound"))
+        return sorted((s for s in self._known.values() if s.complete), key=_BOUND)
+
+    def _hopeful(self) -> list[_Series]:
+        return sorted((s for s in self._known.values() if s.hopeful), key=_BOUND)
 
     def _try(self, stops: Flags, search: Search) -> bool:
         """Whether these stops promise more than any so far."""
+        if not self._task.stops_in_time(stops):
+            return False
         leaders = self._leaders()
         record = leaders[0].bound if leaders else self._best.cutoff(0.0)
-        series = self._relaxed(stops, lambda: record, search)
+        series = self._series(stops)
+        self._relax(series, lambda: record, search)
         if ahead := series.complete and series.bound < record:
-            self._guess = self._guesses[int(stops.sum())]
+            self._guesses.usual = self._guesses.filled(stops, series.priced.multipliers)
         return ahead
 
     def _find_stops(self, starts: list[Ints]) -> None:
@@ -196,8 +199,10 @@ class _Run:
         tolerance = 1e-6 if best.plan is None else 1e-4
         cutoff = partial(best.cutoff, self._gap)
         known = [sums for series in self._known.values() for sums in series.priced.met]
-        priced = ascend(task, step, self._guess, cutoff, self._share(0.5), tolerance, known=known)
-        self._guess = priced.multipliers
+        priced = ascend(
+            task, step, self._guesses.usual, cutoff, self._share(0.5), tolerance, known=known
+        )
+        self._guesses.usual = priced.multipliers
         if roughly and not self._done(self._gap):
             oracle(replace(self._share(0.3), gap=_FINE_GAP), False, priced.multipliers)
         search = self._share(0.2)
@@ -214,11 +219,11 @@ class _Run:
                 return
             self._settle(series, gap, effort, search)
 
-    def _visit(self, gap: float, effort: int, stops: Flags, bound: float) -> float:
-        series = self._relaxed(stops, partial(self._best.cutoff, gap), self._search)
-        series.bound = max(series.bound, bound)
+    def _visit(self, gap: float, effort: int, stops: Flags, bound: float) -> None:
+        series = self._series(stops)
+        series.bound, series.hopeful = max(series.bound, bound), True
+        self._relax(series, partial(self._best.cutoff, gap), self._search)
         self._settle(series, gap, effort, self._search)
-        return series.bound
 
     def _settle(self, series: _Series, gap: float, effort: int, search: Search) -> None:
         last_gap, last_effort = series.settled

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlplanner.components.exact.grid import Grid
-from xlplanner.components.exact.heuristic import safe_plan
-from xlplanner.components.exact.incumbent import Incumbent
+from xlplanner.components.exact.heuristic import youngest_plan
 from xlplanner.components.exact.labels import Labels
 from xlplanner.components.exact.minimise import minimise
 from xlplanner.components.exact.model import Flags, Floats, Ints, Model
@@ -65,39 +64,42 @@ def least_priced(
     model, offset = _priced(task, multipliers)
     rewards = np.minimum(model.stop_price, 0.0)
     model = replace(model, stop_price=model.stop_price - rewards)
-    found = _glance(model, search, start) if roughly else minimise(model, search, start)
-    stops = model.stops(found.plan) | task.sure_stops | (rewards < 0)
-    return found.bound + offset + float(rewards.sum()), found.plan, stops
+    offset += float(rewards.sum())
+    sure = task.sure_stops | (rewards < 0)
+    stops, grid = Stops(model, task.next_stop_by), Grid(model, 1)
+    if (roughly or not task.stops_in_time(sure)) and table_bytes(model, stops, grid) <= MOST_BYTES:
+        least = _Least.starting(task, model, sure, start)
+        _glance(model, stops, grid, least, 1 if roughly else _SWEEPS, search)
+        return least.bound + offset, least.plan, least.stops | sure
+    found = minimise(model, search, start)
+    return found.bound + offset, found.plan, model.stops(found.plan) | sure
 
 
-def _glance(model: Model, search: Search, start: Ints | None) -> Incumbent:
+def _glance(
+    model: Model, stops: Stops, grid: Grid, least: _Least, sweeps: int, search: Search
+) -> None:
     """The first steps of the exact method, which usually come within a fraction of a per cent."""
-    best = Incumbent(model, safe_plan(model) if start is None else start, gap=0.0)
-    stops, grid = Stops(model), Grid(model, 1)
-    if table_bytes(model, stops, grid) > MOST_BYTES:
-        return minimise(model, search, start)
     prices = Prices(model, stops, grid)
-    if prices.start(search) and prices.improve(search):
-        best.raise_bound(prices.bound)
-        Tree(model, stops, grid, prices, best).beam(1, search)
-    return best
+    if prices.start(search) and all(prices.improve(search) for _ in range(sweeps)):
+        least.raise_bound(prices.bound)
+        Tree(model, stops, grid, prices, least).beam(sweeps**2, search)
 
 
 def every_hopeful(
     task: Task,
     multipliers: Floats,
     cutoff: Callable[[], float],
-    visit: Callable[[Flags, float], float],
+    visit: Callable[[Flags, float], None],
     search: Search,
 ) -> float:
     """Visit each series of stops whose priced value is below the cutoff, with that value.
 
-    A visit gives a bound on its stops, and this gives the bound on all plans.
+    Gives a bound on the series that were not visited.
     """
     model, offset = _priced(task, multipliers)
     undecided = task.machine.may_stop & ~task.sure_stops & (model.stop_price == 0)
     model = replace(model, stop_price=np.where(undecided, _NOT_FREE, model.stop_price))
-    stops, grid = Stops(model), Grid(model, 2)
+    stops, grid = Stops(model, task.next_stop_by), Grid(model, 2)
     if table_bytes(model, stops, grid) > MOST_BYTES / 2:
         return -math.inf
     prices = Prices(model, stops, grid)
@@ -105,7 +107,7 @@ def every_hopeful(
         return -math.inf
     visitor = _Visitor(task, offset, cutoff, visit)
     Tree(model, stops, grid, prices, visitor).exhaust(search)
-    return min(visitor.passed_by, visitor.visited)
+    return min(visitor.passed_by, visitor.too_dear)
 
 
 def _priced(task: Task, multipliers: Floats) -> tuple[Model, float]:
@@ -119,6 +121,40 @@ def _priced(task: Task, multipliers: Floats) -> tuple[Model, float]:
     return replace(task.machine.priced(form), stop_price=stop_price), offset
 
 
+def _stops_behind(task: Task, labels: Labels) -> Flags:
+    stops = task.sure_stops.copy()
+    while labels.previous is not None:
+        stops[labels.time - 1] = task.machine.may_stop[labels.time - 1]
+        labels = labels.previous
+    return stops
+
+
+@dataclass
+class _Least:
+    """The tree's judge for the least priced plan. A stop that must come is paid for, even idle."""
+
+    task: Task
+    plan: Ints
+    stops: Flags
+    cutoff: float
+    bound: float = 0.0
+
+    @staticmethod
+    def starting(task: Task, model: Model, sure: Flags, plan: Ints | None) -> _Least:
+        plan = youngest_plan(model) if plan is None else plan
+        stops = model.stops(plan) | sure
+        stops = stops if task.stops_in_time(stops) else task.machine.may_stop
+        return _Least(task, plan, stops, float(model.losses(plan).sum() + model.stop_price @ stops))
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = min(max(self.bound, float(bound)), self.cutoff)
+
+    def reach(self, labels: Labels, loss: float) -> None:
+        if loss < self.cutoff:
+            self.plan, self.stops = labels.plan(), _stops_behind(self.task, labels)
+            self.cutoff = loss
+
+
 @dataclass
 class _Visitor:
     """The tree's judge, which has its own way to value a series of stops."""
@@ -126,9 +162,9 @@ class _Visitor:
     task: Task
     offset: float
     task_cutoff: Callable[[], float]
-    visit: Callable[[Flags, float], float]
+    visit: Callable[[Flags, float], None]
     passed_by: float = -math.inf
-    visited: float = math.inf
+    too_dear: float = math.inf
 
     @property
     def cutoff(self) -> float:
@@ -138,11 +174,7 @@ class _Visitor:
         self.passed_by = bound + self.offset
 
     def reach(self, labels: Labels, loss: float) -> None:
-        bound = loss + self.offset
         if loss < self.cutoff:
-            stops = self.task.sure_stops.copy()
-            while labels.previous is not None:
-                stops[labels.time - 1] = self.task.machine.may_stop[labels.time - 1]
-                labels = labels.previous
-            bound = self.visit(stops, bound)
-        self.visited = min(self.visited, bound)
+            self.visit(_stops_behind(self.task, labels), loss + self.offset)
+        else:
+            self.too_dear = min(self.too_dear, loss + self.offset)

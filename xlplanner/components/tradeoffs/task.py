@@ -8,13 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from xlplanner.components.exact.heuristic import safe_plan
+from xlplanner.components.exact.heuristic import safe_plan, youngest_plan
 from xlplanner.components.exact.model import Flags, Floats, Ints
 from xlplanner.components.tradeoffs.figures import FAILURES, HOURS, SPEND, STOPS, Machine
 
 TIE = 1e-11  # values this close, relatively, are equal
 _PROOF = 1e-9
 _ROUNDING = 1e-12
+
+
+def stop_times(stops: Flags) -> Ints:
+    """The periods gone by at the start, at each stop and at the end."""
+    return np.flatnonzero(np.concatenate([[True], stops[:-1], [True]]))
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,10 @@ class Task:
         return np.concatenate([[], *(limit.sizes for limit in self.limits)])
 
     @cached_property
+    def penalties(self) -> Floats:
+        return np.array([limit.penalty for limit in self.limits for _ in limit.caps], dtype=float)
+
+    @cached_property
     def allowance(self) -> Floats:
         """How far a feasible plan may be over each cap."""
         each = (np.where(x.penalty < math.inf, np.inf, x.leeway * x.sizes) for x in self.limits)
@@ -76,6 +85,44 @@ class Task:
         """Above the value of every feasible plan: a bound this high shows that there is none."""
         sums = self.machine.most(self.forms) + self.base
         return 1.01 * abs(float(self.charged(sums))) + 1e-6
+
+    @cached_property
+    def period_caps(self) -> tuple[Ints, Ints]:
+        """The caps on a single period's failures, and their periods."""
+        weights = self.forms[1:, FAILURES]
+        rows = np.flatnonzero(np.count_nonzero(weights, axis=1) == 1)
+        return rows, weights[rows].argmax(axis=1)
+
+    @cached_property
+    def next_stop_by(self) -> Ints:
+        """For each time, the latest that the next stop can come.
+
+        After that even the youngest machine passes a cap on one period's failures. Prices cannot
+        show this, as a blend of plans that stop at different times evens the failures out.
+        """
+        costs, (rows, periods) = self.machine.costs, self.period_caps
+        room = (self.allowance[rows] - self.base[1 + rows]) / self.forms[
+            1 + rows, FAILURES, periods
+        ]
+        most = np.full(costs.periods, np.inf)
+        np.minimum.at(most, periods, room * (1.0 + _ROUNDING))
+        if np.isinf(most).all():
+            return np.full(costs.periods + 1, costs.periods)
+        youngest = self.machine.ages(youngest_plan(costs))
+        ends = np.arange(costs.periods + 1)
+        running = ends[:-1].copy()
+        while len(running):
+            now = ends[running]
+            ages = youngest[running] + (now - running)[:, None]
+            ages = np.where(costs.shape < 1, costs.age + now[:, None], ages)
+            running = running[costs.failures(ages).sum(axis=1) <= most[now]]
+            ends[running] += 1
+            running = running[ends[running] < costs.periods]
+        return np.maximum.accumulate(ends)
+
+    def stops_in_time(self, stops: Flags) -> bool:
+        times = stop_times(stops)
+        return bool((times[1:] <= self.next_stop_by[times[:-1]]).all())
 
     def idle_caps(self, stops: Flags) -> Flags:
         """The caps on work in periods that have no stop."""
@@ -120,7 +167,8 @@ class Task:
         too_old = machine.costs.too_old(machine.ages(safe_plan(machine.costs)) + 1.0)
         if too_old.any() or not allowed.any(axis=1).all():
             return None
-        return replace(self, machine=machine)
+        tight = replace(self, machine=machine)
+        return tight if tight.stops_in_time(machine.may_stop) else None
 
 
 class Best:
@@ -146,10 +194,13 @@ class Best:
             return self.value + TIE * abs(self.value) + 1e-300
         return self.value - max(gap, _PROOF / 2) * (1 if self._task.absolute else abs(self.value))
 
-    def closed(self, gap: float) -> bool:
-        """Whether the bound has reached the cutoff, give or take the rounding in a sum."""
+    def rules_out(self, bound: float, gap: float) -> bool:
+        """Whether a bound has reached the cutoff, give or take the rounding in a sum."""
         cutoff = self.cutoff(gap)
-        return self.bound >= cutoff - _ROUNDING * abs(cutoff)
+        return bound >= cutoff - _ROUNDING * abs(cutoff)
+
+    def closed(self, gap: float) -> bool:
+        return self.rules_out(self.bound, gap)
 
     @property
     def has_rival(self) -> bool:
