@@ -82,7 +82,7 @@ def fronts() -> None:
     """The aim is to match or beat each plan of NSGA-II at its published settings, in less time."""
     _header("Shop", "Plans", "Proven", "Seconds", "NSGA-II", "Seconds", "Matched", "Beaten")
     shops = {"shifts-small": case("shifts-small.json")}
-    shops |= {f"2 x 2 x 3 x 2 x 4, seed {seed}": shop(seed) for seed in (0, 1)}
+    shops["2 x 2 x 3 x 2 x 4"] = shop(0)
     shops["3 x 2 x 3 x 3 x 4"] = shop(0, 3, 2, 3, 3, 4, demand=(3, 8))
     for name, source in shops.items():
         exact, bred = (

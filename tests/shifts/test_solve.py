@@ -116,6 +116,16 @@ def test_the_bound_for_large_shops_never_passes_the_optimum(seed, maintenances):
         assert 0.7 * best < bound <= best * (1 + 1e-9)
 
 
+def test_the_bound_holds_when_large_quantities_are_counted_in_steps():
+    tables = shop(1, periods=2, demand=(900, 2500))
+    for skill in tables["Skills"][1:]:
+        skill[3], skill[5] = skill[3] / 250, skill[5] / 250
+    result = xlplanner.plan(problem := problem_of(tables, Time_limit=600))
+    assert result.status == "optimal"
+    bound = lower_bound(problem.data, Goal(1, 0), 1.2 * result.score.cost, Search()).bound
+    assert 0.8 * result.score.cost < bound <= result.score.cost
+
+
 @pytest.mark.parametrize(("seed", "maintenances"), TINY[::2])
 def test_the_search_for_large_shops_finds_a_tiny_optimum(seed, maintenances, as_if_large):
     tables, front = enumerated(seed, maintenances)

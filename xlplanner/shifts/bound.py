@@ -13,7 +13,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from xlplanner.shifts.colouring import alike
 from xlplanner.shifts.draft import Floats, Ways, hours_present, wear_of
@@ -191,6 +190,8 @@ class _Relaxation:
 
     def _best_turns(self, prices: _Limits) -> Floats:
         """The shifts that each worker spends at each machine, to earn most at these prices."""
+        from scipy.optimize import linear_sum_assignment  # a small shop need not wait for it
+
         whole = _Limits(*(table.sum(axis=-1) for table in prices))
         gains = np.zeros(whole.pair.shape)
         gains[self._pairs] = (whole.worker[:, None] + whole.machine + whole.pair)[self._pairs]

@@ -68,7 +68,7 @@ class RosterModel:
     def solve(
         self, goal: Goal, search: Search, start: Roster | None, stage: str | None, nodes: int | None
     ) -> Result:
-        self.milp.minimise(goal.cost_weight * self._cost + goal.failure_weight * self._failures)
+        self._aim_at(goal)
         limit = self._zoom * goal.max_failures
         return self.milp.solve(
             search,
@@ -87,7 +87,7 @@ class RosterModel:
 
     def stated(self, goal: Goal) -> Model:
         """The model with a goal written into it, for another solver."""
-        self.milp.minimise(goal.cost_weight * self._cost + goal.failure_weight * self._failures)
+        self._aim_at(goal)
         if math.isfinite(goal.max_failures):
             self.milp.require(self._max_failures <= self._zoom * goal.max_failures)
         return self.milp
@@ -105,6 +105,9 @@ class RosterModel:
             for shift in self._bands[band][: round(result[count])]
         )
         return dealt_out(runs, stops, self._bands)
+
+    def _aim_at(self, goal: Goal) -> None:
+        self.milp.minimise(goal.cost_weight * self._cost + goal.failure_weight * self._failures)
 
     def _add_turns(self) -> None:
         problem = self.problem

@@ -24,7 +24,7 @@ from xlplanner.shifts.problem import Maintenance, Run, ShiftsProblem
 from xlplanner.solving.search import Search
 
 _MOST_MACHINES, _MOST_PARTS, _MOST_TIMINGS = 3, 3, 1500
-_MOST_ARCS, _MOST_WORK = 3_000_000, 60_000_000
+_MOST_ARCS, _MOST_WORK = 15_000_000, 60_000_000
 _BLENDS = (0.02, 0.06, 0.2, 0.6, 2.0, 6.0)  # prices of an hour's wear, over an hour's usual cost
 _ROUNDING = 1e-10
 _NO_LIMIT = 1e100  # unlike infinity, it can be multiplied by 0
@@ -121,7 +121,8 @@ class Network:
             self._bounds[index], self._sharp[index] = self._bound(timing, timing), True
 
     def _bound(self, timing: _Timing, as_if: _Timing) -> Floats:
-        return np.add(self._outset(timing), self._stage_at(0, as_if).to_go[0])
+        to_go: Floats = self._stage_at(0, as_if).to_go[0]
+        return self._outset(timing) + to_go
 
     def _link(self, search: Search) -> Iterator[_Arcs]:
         problem, periods = self._problem, self._periods
@@ -132,11 +133,14 @@ class Network:
             _, firsts, outputs = np.unique(periods.code(plans.made), True, True)
             if search.over() or len(nodes) * len(firsts) > _MOST_ARCS:
                 raise TooLarge
-            made = nodes[:, None] + plans.made[firsts]
-            tail, output = ((made >= due) & (made <= periods.all_due)).all(axis=2).nonzero()
-            _, reached, head = np.unique(periods.code(made[tail, output]), True, True)
+            made, fits = plans.made[firsts], np.ones((len(nodes), len(firsts)), bool)
+            for so_far, more, low, high in zip(nodes.T, made.T, due, periods.all_due, strict=True):
+                fits &= (more >= low - so_far[:, None]) & (more <= high - so_far[:, None])
+            tail, output = fits.nonzero()
+            codes = periods.code(nodes)[tail] + periods.code(made)[output]
+            _, reached, head = np.unique(codes, True, True)
             yield _Arcs(plans, outputs, output, head, _starts(tail, len(nodes)))
-            nodes = made[tail[reached], output[reached]]
+            nodes = nodes[tail[reached]] + made[output[reached]]
 
     def _outset(self, timing: _Timing) -> Floats:
         """The blends of what a timing costs and risks with the machines idle."""

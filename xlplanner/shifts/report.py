@@ -38,13 +38,14 @@ def report(problem: ShiftsProblem, score: ShiftsScore, search: Search) -> Report
     studies = what_ifs(score, search) if problem.what_ifs and not is_own else None
     work_list = _work_list(score)
     work: Block = work_list if work_list.rows else Text("This plan has no work.")
+    wide = problem.periods > 10
     pages = [
         Page("Summary", "Shift plan", list(_summary(score, studies)), in_terminal=True),
         rosters.by_machine(score),
         rosters.by_worker(score),
         Page("Work list", "Work list", [work], in_terminal=True),
-        Page("Stock", "Stock and output", _stock(score), landscape=True),
-        Page("Wear", "Failure rates and hours", _wear(score), landscape=True),
+        Page("Stock", "Stock and output", _stock(score), landscape=wide),
+        Page("Wear", "Failure rates and hours", _wear(score), landscape=wide),
     ]
     if studies:
         pages.append(
@@ -126,11 +127,9 @@ def _work_list(score: ShiftsScore) -> Listing:
     return Listing("", fields, rows, sortable=True)
 
 
-def _by_period(
-    problem: ShiftsProblem, title: str, corner: str, strips: Sequence[Strip], heat_map: bool = False
-) -> Matrix:
+def _by_period(problem: ShiftsProblem, title: str, corner: str, strips: Sequence[Strip]) -> Matrix:
     numbers, dates = range(1, problem.periods + 1), problem.timeline.headings(problem.periods)
-    return Matrix(title, corner, numbers, strips, over_headings=dates, heat_map=heat_map)
+    return Matrix(title, corner, numbers, strips, over_headings=dates)
 
 
 def _strips(names: Sequence[str], table: Sequence[Sequence[float]], style: Style) -> list[Strip]:
