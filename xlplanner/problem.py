@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from xlplanner import registry
 from xlplanner.errors import InputError
+from xlplanner.failures.columns import HISTORY
 from xlplanner.planner import GAP, SEED, SOLVER, TIME_LIMIT, AnyPlanner
 from xlplanner.solving.search import Progress, Search
 from xlplanner.tables.cells import Book, Cell
 from xlplanner.tables.locate import Region, find_region, header_of, input_sheets
 from xlplanner.tables.reader import read_inputs
 from xlplanner.tables.rows import Findings, Inputs
-from xlplanner.tables.schema import Headings
+from xlplanner.tables.schema import Headings, Table
 from xlplanner.tables.settings import Entry, read_settings, setting_entries
 
 if TYPE_CHECKING:
@@ -95,8 +96,10 @@ def _guess_model(book: Book) -> str:
         if find_region(book, registry.planner_for(model).tables[0].name):
             return model
 
-    def likeness(model: str) -> int:
-        main_table = registry.planner_for(model).tables[0]
-        return sum(header_of(Region.whole(s), main_table)[1] for s in input_sheets(book)[:2])
+    def likeness(table: Table) -> int:
+        return sum(header_of(Region.whole(sheet), table)[1] for sheet in input_sheets(book)[:2])
 
-    return max(registry.MODELS, key=likeness)
+    scores = {m: likeness(registry.planner_for(m).tables[0]) for m in registry.MODELS}
+    if len(book.sheets) == 1 and likeness(HISTORY) > max(1, *scores.values()):
+        raise InputError("This looks like a failure history; use fit on it, then plan the result")
+    return max(scores, key=scores.__getitem__)

@@ -91,3 +91,9 @@ def test_every_day_of_a_period_is_found_in_it(period):
     for index in range(15):
         days = timeline.first_day(index), timeline.last_day(index)
         assert [timeline.index_of(day) for day in days] == [index, index]
+
+
+def test_a_weibull_scale_is_a_life_or_else_is_noted():
+    assert component({"Scale (η)": 10}).scale == pytest.approx(0.01)
+    (note,) = xlplanner.read(book({"Scale": 10})).notes
+    assert "if it is a Weibull scale (eta), head the column Characteristic life" in note

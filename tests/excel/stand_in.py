@@ -42,6 +42,7 @@ class Cells:
     formats: dict = field(default_factory=dict)
     names: list = field(default_factory=list)
     tables: dict = field(default_factory=dict)
+    merges: list = field(default_factory=list)
     drawings: int = 0  # charts and conditional formats
     protected: bool = False
     formatted_to: tuple = (1, 1)
@@ -50,6 +51,7 @@ class Cells:
     def of(cls, sheet, formulas):
         cells = cls(sheet.title, formulas=formulas, names=list(sheet.defined_names))
         cells.tables = {name: table.ref for name, table in dict(sheet.tables).items()}
+        cells.merges = sorted(_bounds(str(block)) for block in sheet.merged_cells.ranges)
         cells.drawings = len(sheet._charts) + len(sheet.conditional_formatting)
         for place, cell in sheet._cells.items():
             if cell.value is not None:
@@ -462,6 +464,19 @@ class Range(Counted):
     @number_format.setter
     def number_format(self, value):
         self._sheet._cells.formats |= {place: value for row in self._places() for place in row}
+
+    def _merge_at(self, row, column):
+        merges = self._sheet._cells.merges
+        return next((m for m in merges if m[0] <= row <= m[2] and m[1] <= column <= m[3]), None)
+
+    @property
+    def merge_cells(self):
+        found = {bool(self._merge_at(*place)) for row in self._places() for place in row}
+        return found.pop() if len(found) == 1 else None
+
+    @property
+    def merge_area(self):
+        return Range(self._sheet, _address(*(self._merge_at(*self._bounds[:2]) or self._bounds)))
 
     def select(self):
         if self._sheet._book.active is not self._sheet._cells:

@@ -409,3 +409,15 @@ def test_simulate_gives_the_command_lines_sheets(windows, pump):
     assert windows.press("simulate") == ""
     assert book.active.name == "Risk"
     assert_same_as_command_line(windows, book, "simulate", pump)
+
+
+def test_merged_cells_read_as_they_do_from_the_file(excel, tmp_path):
+    rows = [[*PUMP[0], "Max age"], [*PUMP[1], 30], *PUMP[2:]]
+    path = save_book(tmp_path / "a.xlsx", {"Settings": SETTINGS, "Components": rows})
+    saved, last = openpyxl.load_workbook(path), len(rows[0])
+    saved["Components"].merge_cells(None, 2, last, 3, last)
+    saved.save(path)
+    excel.open(path)
+    parts = api.read(cells_in(xw.Book.caller())).data.components
+    assert parts == xlplanner.read(path).data.components
+    assert [part.max_age for part in parts[:2]] == [30, 30]

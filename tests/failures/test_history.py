@@ -218,3 +218,9 @@ def test_the_excavators_fit_with_only_mappings(tmp_path):
     assert set(found["unknown_codes"]) == {"PM02", "PM04", "PM05", "PM06", "PM13"}
     left_out = 1 + len(found["unobserved_rows"]) + sum(map(len, found["unknown_codes"].values()))
     assert found["components"][0]["failures"] + left_out == 5485
+
+
+def test_a_work_orders_age_does_not_displace_the_date_that_was_asked_for():
+    days = [1, 9, 14, 17, 19]
+    log = [["Raised", "Age", "Event"], *([f"2026-01-{d:02}", 30 - d, "failure"] for d in days)]
+    assert xlplanner.fit(log, columns={"Date": "Raised"}).to_dict()["time_unit"] == "days"

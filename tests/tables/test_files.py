@@ -78,6 +78,24 @@ def test_a_csv_row_that_would_be_misread_is_refused(tmp_path, line, message):
     assert message in faults(path, SETTINGS)[0]
 
 
+def test_a_cell_merged_down_holds_for_each_row_that_has_data(tmp_path):
+    rows = [[*ROWS[0], "Age"], [None, None, None, "$", "$"], [*ROWS[1], 5], ROWS[2]]
+    path = save_book(tmp_path / "a.xlsx", {"Components": rows})
+    book = openpyxl.load_workbook(path)
+    for block in ("A1:A2", "F3:F5", "A4:A5"):
+        book.active.merge_cells(block)
+    book.save(path)
+    assert [part.age for part in xlplanner.read(path, SETTINGS).data.components] == [5, 5]
+
+
+def test_a_failure_history_is_sent_to_fit(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("Machine,Component,Time,Event\nA,Seal,7,failure\n")
+    assert faults(path) == [
+        "This looks like a failure history; use fit on it, then plan the result"
+    ]
+
+
 def test_a_lone_sheet_of_any_name(tmp_path):
     assert xlplanner.read(save_book(tmp_path / "a.xlsm", {"Sheet1": ROWS}), SETTINGS).data == CLEAN
 

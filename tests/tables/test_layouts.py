@@ -41,6 +41,7 @@ LAYOUTS = {
         [*[None] * 7, "see manual"],
     ],
     "notes under": [*CLEAN, [], ["Prices are from last year"], ["Source: stores"]],
+    "signed off": [*CLEAN, [], ["Prepared by", "Stores"], ["Date", datetime(2026, 1, 1)]],
     "repeated header": [HEADER, ROWS[0], HEADER, ROWS[1]],
     "reversed": [row[::-1] for row in CLEAN],
     "own columns": with_column("Name", "SKF 6205", "Grundfos"),
@@ -140,6 +141,16 @@ def test_a_misspelt_sheet_is_a_fault():
     assert refused(Pined=[["Component", 1], ["Pump", "r"]]) == [
         'Pined: did you mean to call this sheet "Pinned"? Rename it'
     ]
+
+
+def test_a_sheet_with_nearly_the_name_and_its_headings_is_noted():
+    notes = read(**{"Calendar 2027": [["Period", "Stop"], [2, "forbidden"]]}).notes
+    assert notes == ('Calendar 2027: this sheet is not used; to have it read, call it "Calendar"',)
+
+
+def test_a_column_that_may_belong_to_a_table_alongside_is_noted():
+    rows = [[*HEADER, None, "Age", "Band"], [*ROWS[0], None, 50, "old"], ROWS[1]]
+    assert any(note.startswith("Components!H1: Age is read from here") for note in read(rows).notes)
 
 
 def test_a_missing_sheet_is_named():

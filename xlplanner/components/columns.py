@@ -173,7 +173,7 @@ COMPONENTS = Table(
             _POSITIVE_LIFE,
             "The age by which one failure is expected, in the Life unit. Give this or Scale.",
             blank="from Scale",
-            aliases=("eta", "η", "Life", "Weibull life"),
+            aliases=("eta", "η", "Life", "Weibull life", "Scale (η)", "Scale (eta)"),
         ),
         Column(
             "Scale",

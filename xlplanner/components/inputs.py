@@ -32,6 +32,7 @@ def build(inputs: Inputs) -> ComponentsProblem:
     settings = inputs.settings
     clock = Clock.of(settings)
     _check_size(inputs, clock)
+    _check_period_units(settings, clock)
     _note_mixed_units(inputs)
     rows, history = completed(inputs, clock)
     components = {row["Component"]: _component(row, clock) for row in rows}
@@ -42,6 +43,7 @@ def build(inputs: Inputs) -> ComponentsProblem:
     inputs.findings.raise_faults()
 
     _note_no_wear(rows)
+    _note_short_lives(rows, components)
     places = {name: place for place, name in enumerate(components)}
     return ComponentsProblem(
         components=tuple(components.values()),
@@ -73,6 +75,14 @@ def _check_size(inputs: Inputs, clock: Clock) -> None:
         )
 
 
+def _check_period_units(settings: Settings, clock: Clock) -> None:
+    period = clock.timeline.period
+    for name in ("Periods", "Look-ahead periods"):
+        if (unit := settings.time_units.get(name, period)) not in (period, "period"):
+            fix = f"give it in {period}s, or change Period"
+            settings.reject(name, f"{name} is in {unit}s, but Period is {period}; {fix}")
+
+
 def _note_mixed_units(inputs: Inputs) -> None:
     rows = inputs["Components"]
     if rows.time_units and "Life unit" not in inputs.settings.typed:
@@ -87,6 +97,18 @@ def _note_no_wear(rows: list[Row]) -> None:
         names = listed(row["Component"] for row in ageless)
         ageless[0].note(
             "Shape", f"maintenance cannot help {names}: a Shape of 1 or less means no wear"
+        )
+
+
+def _note_short_lives(rows: list[Row], components: dict[str, Component]) -> None:
+    """Weibull software calls the life "scale", and that slip gives thousands of failures."""
+    typed = [row for row in rows if row["Scale"] and not row["Characteristic life"]]
+    if doubtful := [row for row in typed if components[row["Component"]].scale > 1]:
+        names = listed(row["Component"] for row in doubtful)
+        doubtful[0].note(
+            "Scale",
+            f"by this Scale, {names} would not last one period; "
+            "if it is a Weibull scale (eta), head the column Characteristic life",
         )
 
 

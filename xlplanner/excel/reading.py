@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from openpyxl.utils import range_boundaries
@@ -14,6 +15,7 @@ from openpyxl.utils import range_boundaries
 from xlplanner.errors import Fault, InputError
 from xlplanner.excel import native
 from xlplanner.tables.cells import MAX_CELLS, RESULT_MARK, Area, Book, Cell, Sheet, address
+from xlplanner.tables.merges import filled_down
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _WORTH_TRIMMING = 100_000  # cells
@@ -41,13 +43,33 @@ def cells_in(book: Any) -> Book:
 def _sheet(sheet: Any) -> Sheet:
     ours = RESULT_MARK in marks_on(sheet)
     tables = {table.name: area_at(table.range.address) for table in sheet.tables}
-    return Sheet(sheet.name, partial(_lines, sheet, clocks=not ours), tables, is_result=ours)
+    return Sheet(sheet.name, partial(_lines, sheet, is_input=not ours), tables, is_result=ours)
 
 
-def _lines(sheet: Any, clocks: bool) -> Iterator[tuple[int, Sequence[Cell]]]:
+def _lines(sheet: Any, is_input: bool) -> Iterator[tuple[int, Sequence[Cell]]]:
     area = area_at(sheet.used_range.address)
-    for number, row in enumerate(read_area(sheet, area, clocks), start=area.top):
-        yield number, [*[None] * area.left, *row]
+    rows = [[*[None] * area.left, *row] for row in read_area(sheet, area, clocks=is_input)]
+    under_a_value = [
+        (number, column)
+        for number, pair in enumerate(pairwise(rows if is_input else ()), start=area.top + 1)
+        for column, (above, cell) in enumerate(zip(*pair, strict=True))
+        if cell is None and above is not None
+    ]
+    return filled_down(enumerate(rows, start=area.top), _merges_among(sheet, under_a_value))
+
+
+def _merges_among(sheet: Any, places: list[tuple[int, int]]) -> list[Area]:
+    """The merged blocks that hold these cells. Excel is asked about halves, not about each."""
+    if not places:
+        return []
+    columns = [column for _, column in places]
+    block = sheet.range(address_of(Area(places[0][0], min(columns), places[-1][0], max(columns))))
+    if block.merge_cells is False:
+        return []
+    if len(places) == 1:
+        return [area_at(block.merge_area.address)]
+    middle = len(places) // 2
+    return _merges_among(sheet, places[:middle]) + _merges_among(sheet, places[middle:])
 
 
 def area_at(text: str) -> Area:

@@ -104,6 +104,9 @@ def _renamed(region: Region, headings: Mapping[str, str]) -> list[Line]:
         f"Other {cell}" if (match := _HEADINGS.match(cell)) and match[0].name in taken else cell
         for cell in typed
     ]
+    if "Date" in taken:
+        # Beside a date, Age is how long the work order has been open.
+        cells = [f"Other {c}" if fold(split_unit(str(c))[0]) == "age" else c for c in cells]
     faults = []
     for name, heading in headings.items():
         if (place := _place_of(heading, typed)) is None:

@@ -147,8 +147,8 @@ def _add_table(
     def align(column: Column | None) -> str:
         """A heading stands over its values."""
         kind = column and column.kind
-        is_figure = isinstance(kind, Number | Date | NumberOrDate)
-        return "center" if isinstance(kind, Action) else "right" if is_figure else "left"
+        is_figure = isinstance(kind, Number | NumberOrDate)
+        return "center" if isinstance(kind, Action | Date) else "right" if is_figure else "left"
 
     looks = [canvas.look(HEADER, {"align": align(c)}) for _, c in zip_longest(header, declared)]
     columns = [
@@ -170,7 +170,8 @@ def _look(formats: Formats, kind: Kind | None, value: Cell = None, *looks: Look)
         # As text, so that Excel leaves 007 and 1-2 as they are typed.
         return formats(WRAPPED, {"num_format": "@"}, *looks)
     if isinstance(kind, Date) or isinstance(value, date):
-        return formats(*looks, style="moment" if _has_clock(value) else "date")
+        centred = CENTRED if isinstance(kind, Date) else {}
+        return formats(centred, *looks, style="moment" if _has_clock(value) else "date")
     if isinstance(value, str):
         return formats(WRAPPED, {"align": "right"} if isinstance(kind, Number) else {}, *looks)
     return formats(*looks)

@@ -14,6 +14,7 @@ from xlplanner.tables.rows import Rows
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|average)\b[ :]*(?P<more>.*)", re.I)
 _REMARK = re.compile(r"[#*(]|//|(notes?|source|nb|comments?|remarks?)\b", re.I)
+_SIGN_OFF = re.compile(r"(\w+ed (by|on)|author|date|version|revision|rev\.?) ?:?", re.I)
 
 
 def units_under(header: Line, lines: list[Line], rows: Rows) -> dict[str, str]:
@@ -21,7 +22,8 @@ def units_under(header: Line, lines: list[Line], rows: Rows) -> dict[str, str]:
     if not lines or lines[0].number != header.number + 1 or rows.table.per_period:
         return {}
     cells = {name: lines[0].at(place) for name, place in rows.places.items()}
-    units = {name: cell for name, cell in cells.items() if cell is not None}
+    # A heading with no unit may be merged over both rows.
+    units = {n: c for n, c in cells.items() if c not in (None, header.at(rows.places[n]))}
     unnamed = not any(isinstance(rows.table.column(name).kind, Name) for name in units)
     wordy = all(isinstance(u, str) and not re.search("[1-9]", u) for u in units.values())
     if not (unnamed and wordy and len(units) > 1):
@@ -43,6 +45,7 @@ def data_lines(header: Line, lines: list[Line], rows: Rows) -> list[Line]:
         after_gap = in_notes or line.number > previous + 1
         previous = line.number
         in_notes = filled == 1 and _is_note(_first(cells), after_gap, rows)
+        in_notes |= after_gap and _is_sign_off(cells, filled, rows)
         if in_notes or _is_total(line, filled, rows):
             # A bare name in a matrix asks for nothing, so it is not worth a remark.
             if not (in_notes and rows.table.per_period):
@@ -70,6 +73,11 @@ def _is_note(cell: Cell, after_gap: bool, rows: Rows) -> bool:
     reads_as_prose = words >= 6 or (words >= 3 and (cell.endswith(".") or ": " in cell))
     is_marked = bool(_REMARK.match(cell)) and words > 1
     return is_marked or (after_gap and (reads_as_prose or (words >= 3 and not name_is_enough)))
+
+
+def _is_sign_off(cells: Sequence[Cell], filled: int, rows: Rows) -> bool:
+    """Such as `Prepared by` with a name beside it."""
+    return filled <= 2 and not rows.table.is_log and bool(_SIGN_OFF.fullmatch(str(_first(cells))))
 
 
 def _is_total(line: Line, filled: int, rows: Rows) -> bool:

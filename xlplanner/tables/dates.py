@@ -86,7 +86,7 @@ def _day_readings(text: str) -> Readings:
             only = read(year, month, day)
         case [first, second, year]:
             return Readings(read(year, second, first), read(year, first, second))
-        case [month, year] if month.isalpha() and len(year) == 4:
+        case [month, year] if len(year) == 4 and (month.isalpha() or "/" in day_text):
             only = read(year, month, "1")
         case [year, month] if len(year) == 4 and "." not in day_text:
             only = read(year, month, "1")

@@ -26,6 +26,11 @@ class Habits:
         parts = "|".join(texts).replace(";", "|").split("|")
         return set(map(str.strip, parts))
 
+    @property
+    def has_semicolons(self) -> bool:
+        """Whether the file is parted as where 7.920 is nearly eight thousand."""
+        return (self.table or self).separator == ";"
+
     @cached_property
     def decimal_mark(self) -> str | None:
         own = numbers.decimal_mark(self._texts)

@@ -28,6 +28,7 @@ def read_header(rows: Rows, header: Line) -> dict[str, str] | None:
         rows.reject(f"this table has more than {MAX_PERIODS:,} periods; plan fewer at a time")
         return None
     _sort_periods(rows.headings)
+    _note_side_table(rows, header.cells)
     return units if _check_spelling(rows) else None
 
 
@@ -69,6 +70,17 @@ def _place_other(rows: Rows, place: int, cell: Cell, habits: Habits) -> None:
         rows.extra_headings[place] = str(cell)
     else:
         rows.headings.append(PeriodHeading(period, place, cell))
+
+
+def _note_side_table(rows: Rows, cells: Sequence[Cell]) -> None:
+    """Past a blank column and among strange headings, a column may belong to another table."""
+    required = [rows.places.get(c.name, 0) for c in rows.table.columns if c.required]
+    gaps = (place for place in range(max(required, default=0), len(cells)) if cells[place] is None)
+    gap = next(gaps, len(cells))
+    for name, place in rows.places.items():
+        if place > gap and {place - 1, place + 1} & rows.extra_headings.keys():
+            message = f"{name} is read from here; if this is another table, rename the heading"
+            rows.findings.notes.append(_at(rows, place, message))
 
 
 def _sort_periods(headings: list[PeriodHeading]) -> None:

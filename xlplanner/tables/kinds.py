@@ -153,7 +153,8 @@ class Number(Kind):
         # Counts have no decimals, and prices seldom have three.
         if self.whole or (self.unit == "money" and "," in text):
             return large
-        if "." in text and self.unit != "money" and "," not in text:
+        could_be_grouped = self.unit in ("money", "life") or habits.has_semicolons
+        if "," not in text and (large > self.high or not could_be_grouped):
             return small
         raise Ambiguous(
             f"that could mean {large:g} or {small:g}; type it as a number, "

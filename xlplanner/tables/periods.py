@@ -5,15 +5,24 @@ from __future__ import annotations
 import re
 from datetime import date, datetime
 from itertools import pairwise
+from typing import cast
 
 from xlplanner.tables import dates
 from xlplanner.tables.cells import Cell, quoted
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import DATE, Unreadable
-from xlplanner.tables.rows import Rows
+from xlplanner.tables.rows import PeriodHeading, Rows
+from xlplanner.tables.words import fold
 from xlplanner.timeline import Timeline
 
-_NUMBERED = re.compile(r"(?:p|t|m|d|w|wk|period|month|day|week)?[ ._-]*(\d{1,4})(?:[.,]0+)?", re.I)
+_LENGTHS = {
+    **dict.fromkeys(("d", "day"), "day"),
+    **dict.fromkeys(("w", "wk", "week"), "week"),
+    **dict.fromkeys(("m", "month"), "month"),
+    **dict.fromkeys(("qtr", "quarter"), "quarter"),
+    **dict.fromkeys(("y", "yr", "year"), "year"),
+}
+_NUMBERED = re.compile(rf"(p|t|period|{'|'.join(_LENGTHS)}|)[ ._-]*(\d{{1,4}})(?:[.,]0+)?", re.I)
 _LABEL = re.compile(
     r"q[1-4](?:[ '/-]*\d{2,4})?|\d{4}[ /-]*[qw]\d\d?|(?:mon|tues?|wed|thu|fri|sat|sun)"
     r"|(?:mon|tues|wednes|thurs|fri|satur|sun)day",
@@ -31,7 +40,7 @@ def read_heading(cell: Cell, habits: Habits) -> int | datetime | str | None:
     if not isinstance(cell, str):
         return None
     if numbered := _NUMBERED.fullmatch(cell):
-        return int(numbered[1])
+        return int(numbered[2])
     if dates.readings(cell) != dates.Readings() or (cell.isdigit() and len(cell) == 5):
         return DATE.parse(cell, habits)
     month = _MONTH_LABEL.fullmatch(cell)
@@ -42,12 +51,14 @@ def read_heading(cell: Cell, habits: Habits) -> int | datetime | str | None:
 def period_index(when: float | datetime | str, timeline: Timeline, periods: int) -> int:
     """The period, from 0, that a number or a date names. Raises `Unreadable` with the fix."""
     if isinstance(when, str):
-        labels = [heading.casefold() for heading in timeline.headings(periods)]
-        found = [i for i, label in enumerate(labels) if label.startswith(when.casefold())]
+        dated = range(periods if timeline.start else 0)
+        found = [index for index in dated if fold(when) in _labels(timeline, index)]
         if len(found) != 1:
             raise Unreadable("use the period's number, or its full date")
         return found[0]
     if not isinstance(when, datetime):
+        if timeline.start and timeline.period == "year" and when >= timeline.start.year:
+            when -= timeline.start.year - 1
         if not 1 <= when <= periods:
             raise Unreadable(f"the plan has periods 1 to {periods}")
         return int(when) - 1
@@ -57,6 +68,33 @@ def period_index(when: float | datetime | str, timeline: Timeline, periods: int)
     if not 0 <= index < periods:
         raise Unreadable(f"the plan runs from {timeline.start} to {timeline.last_day(periods - 1)}")
     return index
+
+
+def _labels(timeline: Timeline, index: int) -> set[str]:
+    """The short names by which people know a period, folded."""
+    day = timeline.first_day(index)
+    month, years = dates.MONTHS[day.month - 1], ("", f"{day:%y}", f"{day:%Y}")
+    months = (month, month[:3], month[:4])
+    if timeline.period in ("day", "week"):
+        numbers = (str(day.day), f"{day:%d}")
+        return {both for m in months for n in numbers for both in (n + m, m + n)}
+    quarter = f"q{(day.month + 2) // 3}" if timeline.period == "quarter" else month
+    return {f"{day:%Y}{quarter}", *(name + year for name in (*months, quarter) for year in years)}
+
+
+def _meant_by(heading: PeriodHeading, rows: Rows, timeline: Timeline) -> int | datetime | str:
+    """What a heading such as `Week 10` names in this plan."""
+    numbered = _NUMBERED.fullmatch(str(heading.typed))
+    length = numbered and _LENGTHS.get(numbered[1].lower())
+    if length and length != timeline.period:
+        raise Unreadable(f"the setting Period is {timeline.period}; change one of the two")
+    leftmost = min(rows.headings, key=lambda other: other.place).value
+    if length != "week" or timeline.start is None or leftmost == 1:
+        return heading.value
+    weeks = [timeline.first_day(index).isocalendar().week for index in range(53)]
+    if weeks[0] != 1 and (leftmost != weeks[0] or heading.value not in weeks):
+        raise Unreadable("that could be a week of the year or of the plan; use its date")
+    return heading.value if weeks[0] == 1 else weeks.index(cast(int, heading.value)) + 1
 
 
 def period_indexes(
@@ -73,7 +111,7 @@ def period_indexes(
         try:
             index = known.get(heading.value)
             if index is None:
-                index = period_index(heading.value, timeline, periods)
+                index = period_index(_meant_by(heading, rows, timeline), timeline, periods)
             if index in indexes:
                 raise Unreadable(f"period {index + 1} already has a column; keep one of the two")
         except Unreadable as unplaced:

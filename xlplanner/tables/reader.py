@@ -12,7 +12,7 @@ from xlplanner.tables.rows import Findings, Inputs, Rows
 from xlplanner.tables.schema import Column, Table
 from xlplanner.tables.settings import SETTINGS, Entry, read_settings
 from xlplanner.tables.table import check_references, read_table
-from xlplanner.tables.words import listed, misspelling_of, nearest
+from xlplanner.tables.words import fold, listed, misspelling_of, nearest
 
 
 def read_inputs(
@@ -34,6 +34,7 @@ def read_inputs(
         else:
             read[table.name] = read_table(region, _eased(table, book, tables), findings)
             check_references(read[table.name], read)
+        _note_namesakes(table, [s for s in spare if not region or s is not region.sheet], findings)
     return inputs
 
 
@@ -54,6 +55,14 @@ def lone_table(sheets: Sequence[Sheet], table: Table) -> Region | None:
         return None
     region = Region.whole(sheets[0])
     return region if sheets[0].separator or header_of(region, table)[1] >= 2 else None
+
+
+def _note_namesakes(table: Table, spare: Sequence[Sheet], findings: Findings) -> None:
+    """`Calendar 2027` may be last year's copy, or the sheet that was meant."""
+    for sheet in spare:
+        if fold(table.name) in fold(sheet.name) and header_of(Region.whole(sheet), table)[1]:
+            message = f'this sheet is not used; to have it read, call it "{table.name}"'
+            findings.notes.append(Fault(message, sheet.name))
 
 
 def _report_absence(table: Table, spare: Sequence[Sheet], findings: Findings) -> None:

@@ -137,6 +137,7 @@ class Settings:
     findings: Findings
     typed: dict[str, Any] = field(default_factory=dict)  # blanks are left out
     places: dict[str, tuple[str, str]] = field(default_factory=dict)  # sheet and cell
+    time_units: dict[str, str] = field(default_factory=dict)  # from names like `Periods (weeks)`
 
     def __getitem__(self, name: str) -> Any:
         """A setting's value; its default if it is blank or faulty."""

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from xlplanner.errors import Fault, InputError
+from xlplanner.tables import numbers
 from xlplanner.tables.cells import BadCell, Book, Cell, Sheet, address, quoted
 from xlplanner.tables.habits import Habits
-from xlplanner.tables.kinds import Unreadable
+from xlplanner.tables.kinds import Number, Unreadable
 from xlplanner.tables.locate import Region, find_region
 from xlplanner.tables.rows import Findings, Settings
 from xlplanner.tables.schema import Column, Headings
+from xlplanner.tables.units import time_unit
 from xlplanner.tables.values import ColumnReader
 from xlplanner.tables.words import fold, misspelling_of, nearest, split_unit
 
@@ -29,6 +31,7 @@ class Entry:
     sheet: str = ""
     name_cell: str = ""
     value_cell: str = ""
+    unit: Cell = None
 
 
 def setting_entries(book: Book, overrides: Mapping[str, Cell]) -> list[Entry]:
@@ -49,11 +52,13 @@ def _entries_in(region: Region) -> list[Entry]:
     pairs = [line for line in lines if sum(cell is not None for cell in line.cells) > 1]
     names = min((_first_filled(line.cells) for line in pairs), default=0)
     values = names + 1
+    units: list[int] = []
     for index, line in enumerate(lines):
         words = [fold(cell) if isinstance(cell, str) else "" for cell in line.cells]
         name_places = [words.index(word) for word in _NAME_HEADINGS if word in words]
         if name_places and "value" in words:
             names, values, lines = name_places[0], words.index("value"), lines[index + 1 :]
+            units = [place for place, word in enumerate(words) if word in ("unit", "units")]
             break
     return [
         Entry(
@@ -62,6 +67,7 @@ def _entries_in(region: Region) -> list[Entry]:
             region.sheet.shown_as or region.sheet.name,
             address(line.number, names),
             address(line.number, values),
+            *line.pick(units[:1]),
         )
         for line in lines
         if line.at(names) is not None
@@ -87,7 +93,7 @@ def read_settings(entries: list[Entry], declared: Iterable[Column], findings: Fi
                 message = f"{name} is already set in {earlier.value_cell}; delete one of the two"
                 findings.faults.append(Fault(message, entry.sheet, entry.name_cell))
         else:
-            chosen[name] = entry, match[1]
+            chosen[name] = entry, match[1] or str(entry.unit or "").casefold()
 
     sheet_habits = Habits([entry.value for entry, _ in chosen.values()])
     for name, column in settings.declared.items():
@@ -107,9 +113,25 @@ def _read_setting(
         value = ColumnReader(column, Habits([entry.value], habits), unit).read(entry.value)
     except Unreadable as unreadable:
         settings.reject(column.name, str(unreadable))
-    else:
-        if value is not None:
-            settings.typed[column.name] = value
+        return
+    if value is None:
+        return
+    settings.typed[column.name] = value
+    if named := time_unit(unit):
+        settings.time_units[column.name] = named
+    if isinstance(column.kind, Number) and column.kind.unit == "share" and "%" in unit:
+        _settle_percentage(settings, column.name, str(entry.value))
+
+
+def _settle_percentage(settings: Settings, name: str, typed: str) -> None:
+    """A cell that shows 50% and a plain 0.5 beside a % sign reach us alike."""
+    share = settings[name]
+    if share and "%" not in typed and share == numbers.readings(typed).certain:
+        # No setting is of much use at 100%.
+        taken, other = (1, 100) if share == 1 else (share * 100, share)
+        settings.typed[name] = 0.01 if share == 1 else share
+        fix = f"if you mean {other:g}%, type that and take the % out of its name or unit"
+        settings.note(name, f"{name} is taken as {taken:g}%; {fix}")
 
 
 def _report_unknown(entry: Entry, settings: Settings) -> None:

@@ -42,6 +42,7 @@ def read_table(region: Region, table: Table, findings: Findings) -> Rows:
         units, lines = units and units | second_row, lines[1:]
     lines = data_lines(header, lines, rows)
     if table.per_period and not table.per_period.required and not table.required:
+        _require_periods(rows, lines)
         lines = [line for line in lines if _has_entries(line, rows)]
     if table.required and not lines:
         rows.reject(f"{table.name} has no rows; fill in at least one under these headings")
@@ -55,6 +56,15 @@ def read_table(region: Region, table: Table, findings: Findings) -> Rows:
         _check_width(rows, header, lines, region.sheet.separator)
     _check_key(rows)
     return rows
+
+
+def _require_periods(rows: Rows, lines: list[Line]) -> None:
+    """Entries under headings that name no period would be lost."""
+    for place, heading in () if rows.headings else rows.extra_headings.items():
+        if any(line.at(place) is not None for line in lines):
+            message = f"{quoted(heading)} is no period; head the periods 1, 2, 3, or with dates"
+            rows.findings.faults.append(Fault(message, rows.sheet, address(rows.header_row, place)))
+            return
 
 
 def _has_entries(line: Line, rows: Rows) -> bool:

@@ -9,7 +9,7 @@ from xlplanner.tables.kinds import Unreadable
 _TIME_UNITS = {
     "second": ("s", "sec", "secs", "second", "seconds"),
     "minute": ("min", "mins", "minute", "minutes"),
-    "hour": ("h", "hr", "hrs", "hour", "hours"),
+    "hour": ("h", "hr", "hrs", "hour", "hours", "kh"),
     "day": ("d", "day", "days"),
     "week": ("wk", "wks", "week", "weeks"),
     "month": ("mo", "mth", "mths", "month", "months"),
@@ -17,29 +17,52 @@ _TIME_UNITS = {
     "year": ("y", "yr", "yrs", "year", "years"),
     "period": ("period", "periods"),
 }
-_THOUSANDS = re.compile(r"^k ?([$€£]|usd|eur|gbp|chf)?$|^[$€£] ?k$|000s?\b|thousand")
-_MILLIONS = re.compile(r"^m ?([$€£]|usd|eur|gbp|chf)$|^[$€£] ?m$|million")
+_UNIT_CALLED = {form: name for name, forms in _TIME_UNITS.items() for form in forms}
+_USAGE = re.compile(r"\b(cycles?|km|miles?|starts|strokes|revs|revolutions|tonne?s|pieces|shots)\b")
+_CURRENCY = re.compile(
+    r"(us)?[$€£¥₹]|euros?|dollars?|usd|eur|gbp|chf|sek|nok|dkk|pln|cad|aud|jpy|inr|cny|brl|zar"
+)
+_MULTIPLES = dict.fromkeys(("k", "000", "000s", "1000", "1000s", "tsd"), 1e3)
+_MULTIPLES_OF_MONEY = {**_MULTIPLES, "t": 1e3, **dict.fromkeys(("m", "mm", "mn", "mio"), 1e6)}
 
 
 def time_unit(unit: str) -> str | None:
-    """The unit of time that a heading names, as in `hrs` or `running hours`."""
-    words = re.findall(r"[a-z]+", re.split(r"/|\bper\b", unit)[0])
-    named = (name for name, forms in _TIME_UNITS.items() if words and words[-1] in forms)
-    return next(named, None)
+    """The unit of time that a heading names, as in `hrs` or `hours run`."""
+    words = re.findall(r"[a-z]+", _before_per(unit))
+    # A lone letter is a unit only at the end: `operator's estimate` is not in seconds.
+    candidates = (*words[-1:], *(word for word in words if len(word) > 1))
+    return next((_UNIT_CALLED[word] for word in candidates if word in _UNIT_CALLED), None)
 
 
 def factor(column_unit: str, heading_unit: str, largest: float) -> float:
     """What to multiply a column by. `largest` tells 75 from a cell formatted to show 75%."""
-    if column_unit == "money":
-        return (
-            1e6 if _MILLIONS.search(heading_unit) else 1e3 if _THOUSANDS.search(heading_unit) else 1
-        )
-    if column_unit == "share" and "%" in heading_unit and largest > 1:
-        return 0.01
-    if column_unit == "seconds":
-        return {"minute": 60, "hour": 3600}.get(time_unit(heading_unit) or "", 1)
-    if column_unit == "hours" and (unit := time_unit(heading_unit)):
-        if unit not in ("second", "minute", "hour"):
+    unit, multiple = time_unit(heading_unit), _multiple(heading_unit)
+    match column_unit:
+        case "share":
+            return 0.01 if "%" in heading_unit and largest > 1 else 1
+        case "seconds":
+            return {"minute": 60, "hour": 3600}.get(unit or "", 1)
+        case "hours" if unit not in ("second", "minute", "hour", None):
             raise Unreadable(f"a working {unit} has no fixed length; give this in hours")
-        return {"second": 1 / 3600, "minute": 1 / 60, "hour": 1}[unit]
+        case "hours":
+            return multiple * {"second": 1 / 3600, "minute": 1 / 60}.get(unit or "", 1)
+        case "life" if unit is None and _USAGE.search(heading_unit):
+            raise Unreadable("a plan runs on time; give this in hours, days, months or years")
+    return multiple if column_unit else 1
+
+
+def _multiple(unit: str) -> float:
+    """A thousand for `k$`, `EUR '000` or `1000 h`, but not for `account 6000`."""
+    if "million" in unit or "thousand" in unit:
+        return 1e6 if "million" in unit else 1e3
+    for part in re.split(r"[,;] ", _before_per(unit)):
+        rest, is_money = _CURRENCY.subn(" ", re.sub(r"\bkh\b", "k", part))
+        words = re.findall(r"[a-z]+|\d+s?", re.sub(r"(?<=\d)[,.']", "", rest))
+        size = "".join(word for word in words if word not in (*_UNIT_CALLED, "in", "x"))
+        if multiple := (_MULTIPLES_OF_MONEY if is_money else _MULTIPLES).get(size):
+            return multiple
     return 1
+
+
+def _before_per(unit: str) -> str:
+    return re.split(r"/|\bper\b", unit)[0]

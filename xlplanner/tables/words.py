@@ -28,8 +28,8 @@ def name_key(name: str) -> str:
 def split_unit(heading: str) -> tuple[str, str]:
     """Part `Repair cost ($)` or `Repair cost in EUR` into the heading and its unit."""
     heading = " ".join(heading[:200].split())
-    if brackets := _BRACKETS.search(heading):
-        return _BRACKETS.sub("", heading), brackets[1].strip().casefold()
+    if brackets := _BRACKETS.findall(heading):
+        return _BRACKETS.sub("", heading), "; ".join(map(str.strip, brackets)).casefold()
     if trailing := _TRAILING_UNIT.search(heading):
         return heading[: trailing.start()], (trailing[1] or trailing[2]).casefold()
     return heading, ""

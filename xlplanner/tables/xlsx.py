@@ -27,6 +27,7 @@ from openpyxl.xml.functions import fromstring, iterparse
 
 from xlplanner.errors import InputError
 from xlplanner.tables.cells import RESULT_MARK, Area, BadCell, Book, Cell, Sheet
+from xlplanner.tables.merges import filled_down
 
 MAX_UNZIPPED_BYTES = 600 * 2**20
 _MAX_PART_BYTES = 128 * 2**20
@@ -34,6 +35,7 @@ _MAX_ELEMENTS = {"worksheets/": 4_000_000, "sharedStrings": 2_000_000, "styles":
 _MAX_OTHER_ELEMENTS = 100_000
 _NS = {"": SHEET_MAIN_NS}
 _CALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)<v>(?!0</v>)")
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _CHUNK = 2**22
 _EMPTY_CELL = re.compile(rb'<c r="\w+"[^<>]*?(?:/>|></c>)')
 
@@ -170,13 +172,17 @@ class _Workbook:
         for link in get_dependents(self.archive, links_part):
             if link.Type.endswith("/table"):
                 table = fromstring(self.archive.read(link.target))
-                left, top, right, bottom = (n or 1 for n in range_boundaries(table.attrib["ref"]))
-                tables[table.attrib["displayName"]] = Area(top, left - 1, bottom, right - 1)
+                tables[table.attrib["displayName"]] = _area(table.attrib["ref"])
         return tables
 
     def _rows(self, part: str) -> Iterator[tuple[int, list[Cell]]]:
         with _reading(self.name):
             xml = self.archive.read(part)
+            merges = [_area(found.decode()) for found in _MERGE.findall(xml)]
+        yield from filled_down(self._stored_rows(xml), merges)
+
+    def _stored_rows(self, xml: bytes) -> Iterator[tuple[int, list[Cell]]]:
+        with _reading(self.name):
             # Some programs save 0 for every formula and leave the sums to Excel.
             zero_is_unknown = self.awaits_calculation and not _CALCULATED.search(xml)
             rows = _Parser(
@@ -197,6 +203,11 @@ class _Workbook:
                 for cell in cells:
                     line[cell["column"] - 1] = _value(cell, zero_is_unknown)
                 yield number, line
+
+
+def _area(reference: str) -> Area:
+    left, top, right, bottom = (edge or 1 for edge in range_boundaries(reference))
+    return Area(top, left - 1, bottom, right - 1)
 
 
 def _is_result_mark(name: Any) -> bool:

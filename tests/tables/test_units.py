@@ -1,0 +1,69 @@
+"""Units in headings and beside settings are applied or refused, never dropped."""
+
+import pytest
+
+import xlplanner
+from tests.support import faults
+from tests.tables.test_layouts import CLEAN, HEADER, ROWS, read, refused, with_column
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    [
+        *((unit, 1e3) for unit in ("k$", "kSEK", "TEUR", "EUR k", "£'000", "$ x 1,000", "k€/job")),
+        *((unit, 1e6) for unit in ("M€", "USD mn", "millions")),
+        *((unit, 1) for unit in ("$", "parts, GL 6000", "account 1000", "2027 prices", "kit")),
+    ],
+)
+def test_money_in_thousands_and_millions(unit, factor):
+    problem = read([[*HEADER[:-1], f"Repair cost ({unit})"], *ROWS])
+    assert problem.data.components[0].repair_cost == 600 * factor
+
+
+@pytest.mark.parametrize(
+    ("heading", "months"),
+    [
+        *((f"Age ({unit})", 1) for unit in ("h", "hours run", "hrs of operation", "now) (hours")),
+        *((f"Age ({unit})", 1000) for unit in ("1000 h", "kh", "thousand hours")),
+        ("Age (operator's estimate)", 720),
+    ],
+)
+def test_an_age_in_hours(heading, months):
+    assert read(with_column(heading, 720, 0)).data.components[0].age == months
+
+
+def test_an_age_in_cycles_is_refused():
+    assert refused(with_column("Age (cycles)", 720, 0)) == [
+        "Components!G1: Age is in cycles, but a plan runs on time; "
+        "give this in hours, days, months or years"
+    ]
+
+
+def test_a_unit_column_on_settings_is_applied():
+    settings = [["Setting", "Value", "Unit"], ["Periods", 4, "months"], ["Stop cost", 1.5, "k$"]]
+    assert read(settings=settings).data.stop_cost == 1500
+
+
+def test_a_horizon_in_years_is_not_taken_for_months():
+    (message,) = refused(settings={"Horizon (years)": 2, "Stop cost": 1})
+    assert "Periods is in years, but Period is month" in message
+
+
+@pytest.mark.parametrize(
+    ("typed", "rate", "noted"), [(8, 0.08, 0), ("1%", 0.01, 0), (1, 0.01, 1), ("0.08", 0.08, 1)]
+)
+def test_a_percentage_that_could_be_either_is_noted(typed, rate, noted):
+    problem = xlplanner.read(
+        {"Components": CLEAN}, {"Periods": 4, "Stop cost": 1, "Discount rate (%)": typed}
+    )
+    assert problem.data.discount_rate == rate
+    assert sum("if you mean" in note for note in problem.notes) == noted
+
+
+def test_a_point_in_a_semicolon_file_is_not_guessed(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("Component;Shape;Life;RC;FC\nA;2.125;7.920;900;4000\n")
+    assert faults(path, {"Periods": 4, "Stop cost": 1}) == [
+        'a!C2: Characteristic life is "7.920"; that could mean 7920 or 7.92; '
+        "type it as a number, with no thousands separator"
+    ]
