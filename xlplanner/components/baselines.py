@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from xlplanner.components.evaluate import ComponentsScore, evaluate
 from xlplanner.components.problem import NOTHING, REPLACE, ComponentsProblem, Schedule
 from xlplanner.planner import MY_PLAN
@@ -18,14 +20,21 @@ def fixed_interval(problem: ComponentsProblem, interval: int) -> Schedule:
     return (row[: problem.periods - 1] + NOTHING,) * len(problem.components)
 
 
+def _best_fixed_interval(problem: ComponentsProblem) -> tuple[int, Schedule]:
+    """The cheapest that keeps the limits, if any does. It looks as far ahead as the plan does."""
+    whole = replace(problem, periods=problem.periods + problem.look_ahead, look_ahead=0)
+    plans = {k: fixed_interval(whole, k) for k in range(1, whole.periods)}
+    shown = {k: (plan[0][: problem.periods],) * len(plan) for k, plan in plans.items()}
+    by_cost = sorted(plans, key=lambda k: evaluate(whole, plans[k]).objectives["cost"])
+    best = next((k for k in by_cost if not evaluate(problem, shown[k]).violations), by_cost[0])
+    return best, shown[best]
+
+
 def baselines(problem: ComponentsProblem) -> dict[str, ComponentsScore]:
     plans = {"Do nothing": do_nothing(problem)}
     if problem.periods > 1:
-        best = min(
-            range(1, problem.periods),
-            key=lambda k: evaluate(problem, fixed_interval(problem, k)).objectives["cost"],
-        )
-        plans[f"Best fixed interval: {counted(best, 'period')}"] = fixed_interval(problem, best)
+        interval, plan = _best_fixed_interval(problem)
+        plans[f"Best fixed interval: {counted(interval, 'period')}"] = plan
     if problem.my_plan is not None:
         plans[MY_PLAN] = problem.my_plan
     return {name: evaluate(problem, plan) for name, plan in plans.items()}

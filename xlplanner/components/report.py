@@ -31,6 +31,10 @@ from xlplanner.solving.search import Search
 from xlplanner.tables.words import counted, listed
 
 _LEGEND = {REPLACE: "replace", REPAIR: "repair", NOTHING: "nothing"}
+_LOOK_AHEAD = (
+    "These costs cover the periods shown. A plan that looks ahead also pays for work whose "
+    "benefit comes later, so a saving may be small or negative."
+)
 
 
 def report(problem: ComponentsProblem, score: ComponentsScore, search: Search) -> Report:
@@ -100,6 +104,7 @@ def _summary(problem: ComponentsProblem, score: ComponentsScore) -> list[Block]:
             objectives["cost"],
             {name: (s.objectives["cost"], s.violations) for name, s in baselines(problem).items()},
         ),
+        *([Text(_LOOK_AHEAD)] if problem.look_ahead else []),
     ]
 
 
