@@ -148,3 +148,11 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         done = run("fleet", tmp_path, "-o", tmp_path / "s.xlsx", "--scheduler", address)
     assert (done.exit_code, "No Dask scheduler answers" in done.stderr) == (2, True)
+
+
+def test_a_stop_shows_in_the_month_of_its_work(tmp_path):
+    machine(tmp_path / "a.xlsx", Start_date="2027-01-15")
+    assert run("fleet", tmp_path, "-o", tmp_path / "s.xlsx", "--workers", 1).exit_code == 0
+    assert "2028-01-14" in (tmp_path / "a.plan.work.csv").read_text("utf-8")
+    periods = openpyxl.load_workbook(tmp_path / "s.xlsx")["By period"].values
+    assert [row[0] for row in periods if row[1] == 1] == ["Jan 2028", "Total"]

@@ -126,6 +126,7 @@ class Stoppages:
     actions: str  # the heaviest action of each period: r, m or -
     spend: Sequence[float]
     crew_hours: Sequence[float]
+    at_end: bool = False  # the work is done as its period ends
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,7 +65,7 @@ def _plan_table(problem: ComponentsProblem, plan: Schedule) -> list[list[Cell]]:
 def _stoppages(problem: ComponentsProblem, score: ComponentsScore) -> Stoppages:
     heaviest = "".join(max(column) for column in zip(*score.plan, strict=True))  # r > m > -
     hours = score.action_hours.sum(axis=0)
-    return Stoppages(problem.timeline, heaviest, score.spend.tolist(), hours.tolist())
+    return Stoppages(problem.timeline, heaviest, score.spend.tolist(), hours.tolist(), at_end=True)
 
 
 PLANNER = Planner(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from xlplanner.fleet.run import Fleet
 from xlplanner.planner import Stoppages
@@ -91,8 +92,8 @@ def _calendars(fleet: Fleet) -> Iterator[_Calendar]:
         if stoppages := outcome.stoppages:
             groups[stoppages.timeline.period, stoppages.timeline.start is None][name] = stoppages
     for (period, _), machines in groups.items():
-        starts = {name: machine.timeline.start for name, machine in machines.items()}
-        timeline = Timeline(period, min(filter(None, starts.values()), default=None))
+        starts = {name: _first_work_day(machine) for name, machine in machines.items()}
+        timeline = Timeline(period, _plant_start(period, machines.values()))
         offsets = {name: timeline.index_of(start) if start else 0 for name, start in starts.items()}
         length = max(offsets[name] + len(machine.actions) for name, machine in machines.items())
         spend, crew_hours = [0.0] * length, [0.0] * length
@@ -103,6 +104,17 @@ def _calendars(fleet: Fleet) -> Iterator[_Calendar]:
                 crew_hours[index] += hours
         actions = {n: (" " * offsets[n] + m.actions).ljust(length) for n, m in machines.items()}
         yield _Calendar(timeline, actions, spend, crew_hours)
+
+
+def _first_work_day(machine: Stoppages) -> date | None:
+    timeline = machine.timeline
+    return timeline.last_day(0) if timeline.start and machine.at_end else timeline.start
+
+
+def _plant_start(period: str, machines: Iterable[Stoppages]) -> date | None:
+    """Months are headed by their names, so they start on the first."""
+    start = min(filter(None, (machine.timeline.start for machine in machines)), default=None)
+    return start.replace(day=1) if start and period not in ("day", "week") else start
 
 
 def _stopped(calendar: _Calendar) -> list[int]:
