@@ -76,6 +76,13 @@ def test_a_long_roster_is_cut_between_periods_and_loses_none():
     assert days == [f"Day {number}" for number in range(1, 15)]
 
 
+def test_a_tall_roster_repeats_its_headings_and_loses_nobody():
+    tables = {**shop(0, workers=60), "My plan": my_plan()}
+    _, *matrices = pages_of(xlplanner.evaluate(problem_of(tables)))["By worker"]
+    assert [len(matrix.rows) for matrix in matrices] == [20, 20, 20]
+    assert [row.label for m in matrices for row in m.rows] == [f"W{n}" for n in range(1, 61)]
+
+
 def test_each_what_if_is_the_best_plan_for_the_changed_tables():
     tables = press_shop(Demand=demand_table([4, 10], [0, 1]))
     rows = what_ifs(result := planned(tables))

@@ -79,16 +79,16 @@ class Annealer:
     ) -> None:
         """Cool over `moves` moves or the time that is left, whichever ends first."""
         started, seconds, done = search.elapsed(), search.remaining(), 0
-        draft, next_report = self._draft, search.elapsed() + 0.5
+        draft, progress, next_report = self._draft, 0.0, started + 0.5
         while self._parts and done < moves and not search.over() and not self._near(bound, search):
-            progress = max(done / moves, (search.elapsed() - started) / seconds)
             runs = sum(len(lot) for lots in draft.lots for lot in lots)
             typical = self._energy(with_shortage=False) / max(runs, 1)
             temperature = heat * abs(typical) * _HOT * (_COLD / _HOT) ** progress
             for _ in range(_MOVES_PER_LOOK):
                 self._attempt(self._propose(), temperature)
             done += _MOVES_PER_LOOK
-            self._steer(min(1 + _PRICE_PACE * max(_MOVES_PER_LOOK / moves, 1e-3), 1.5))
+            before, progress = progress, max(done / moves, (search.elapsed() - started) / seconds)
+            self._steer(min(1 + _PRICE_PACE * max(progress - before, 1e-3), 1.5))
             if bound is not None and self.sound and search.elapsed() > next_report:
                 search.report("Improving the roster", self._goal.of(self.best), bound)
                 next_report += 0.5

@@ -31,6 +31,8 @@ from xlplanner.shifts.what_ifs import WhatIf, WhatIfs, what_ifs
 from xlplanner.solving.search import Search
 from xlplanner.tables.words import counted, listed
 
+_SCREENFUL = 40  # rows
+
 
 def report(problem: ShiftsProblem, score: ShiftsScore, search: Search) -> Report:
     # Scoring the user's own plan promises not to solve.
@@ -43,13 +45,14 @@ def report(problem: ShiftsProblem, score: ShiftsScore, search: Search) -> Report
         Page("Summary", "Shift plan", list(_summary(score, studies)), in_terminal=True),
         rosters.by_machine(score),
         rosters.by_worker(score),
-        Page("Work list", "Work list", [work], in_terminal=True),
+        Page("Work list", "Work list", [work], in_terminal=len(work_list.rows) <= _SCREENFUL),
         Page("Stock", "Stock and output", _stock(score), landscape=wide),
         Page("Wear", "Failure rates and hours", _wear(score), landscape=wide),
     ]
     if studies:
+        short = len(studies.changes) <= _SCREENFUL
         pages.append(
-            Page("What-ifs", "One more or one fewer", _what_ifs(studies), in_terminal=True)
+            Page("What-ifs", "One more or one fewer", _what_ifs(studies), in_terminal=short)
         )
     return Report(pages, work_list)
 
@@ -69,7 +72,7 @@ def _summary(score: ShiftsScore, studies: WhatIfs | None) -> Iterator[Block]:
             Fact("Cost", score.cost, "money", f"over {horizon}"),
             Fact("Reliability", score.objectives["reliability"], "chance", chance),
             Fact("Expected failures", score.failures, "number"),
-            Fact("Maintenances", len(plan.maintenances), "whole", listed(stops)),
+            Fact("Maintenances", len(plan.maintenances), "whole", listed(stops, most=4)),
             Fact("Units made", sum(map(sum, score.made)), "whole", counted(len(plan.runs), "run")),
             Fact(
                 "Machine shifts worked", len({r[:3] for r in plan.runs}), "whole", f"of {shifts:,}"

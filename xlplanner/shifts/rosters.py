@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, groupby, product
 
 from xlplanner.report.blocks import Block, Matrix, Page, Strip, Text
 from xlplanner.shifts.evaluate import ShiftsScore
 from xlplanner.shifts.problem import MAINTAIN, NOTHING, Run, ShiftsProblem
 
-_ACROSS = 150  # characters of roster that stay legible across a landscape page
-_WIDEST_CELL = 26
+# In characters. A week of three shifts with short names goes on one page.
+_WIDEST_PAGE, _NARROWEST_PAGE, _WIDEST_LINE = 220, 135, 18
+_LINES_PER_CHARACTER = 0.21  # down a landscape page, for each character across it
+_HEADING_LINES = 6
 
 Cells = dict[tuple[int, int, int], str]  # by row, period and shift
 
@@ -48,38 +53,58 @@ def _cells(score: ShiftsScore, place: Callable[[Run], tuple[int, str]]) -> Cells
         if head not in cell:
             cell.append(head)
         cell.append(f"{score.problem.parts[run.part].name} × {run.quantity:,}")
-    return defaultdict(str, {key: "\n".join(cell) for key, cell in lines.items()})
+    return defaultdict(str, {key: "\n".join(map(_wrapped, cell)) for key, cell in lines.items()})
+
+
+def _wrapped(line: str) -> str:
+    """One long name would otherwise widen every column."""
+    return textwrap.fill(line, _WIDEST_LINE, break_long_words=False, break_on_hyphens=False)
 
 
 def _matrices(
     problem: ShiftsProblem, corner: str, names: Sequence[str], cells: Cells, legend: dict[str, str]
 ) -> Iterator[Matrix]:
-    """As many whole periods to a matrix as fit across a page."""
+    """A matrix for each printed page, so that no page is without its headings."""
+    shifts = len(problem.shifts)
     longest = max((len(line) for text in cells.values() for line in text.split("\n")), default=0)
-    width = min(max(longest + 3, 10), _WIDEST_CELL) * len(problem.shifts)
-    pages = -(-problem.periods // max(1, _ACROSS // width))
-    periods_each = -(-problem.periods // pages)
+    period_width = (max(longest, len("absent")) + 2) * shifts
+    pages = math.ceil(problem.periods / max(1, _WIDEST_PAGE // period_width))
+    periods_each = math.ceil(problem.periods / pages)
+    page_width = max(periods_each * period_width + max(12, *map(len, names)), _NARROWEST_PAGE)
     for first in range(0, problem.periods, periods_each):
         periods = range(first, min(first + periods_each, problem.periods))
-        columns = [(period, shift) for period in periods for shift in range(len(problem.shifts))]
-        rows = [[cells.get((row, *column)) for column in columns] for row in range(len(names))]
-        yield Matrix(
-            "",
-            corner,
-            [_shift_heading(problem, shift) for _, shift in columns],
-            [
-                Strip(
-                    name, row, actions="".join(MAINTAIN if c == MAINTAIN else NOTHING for c in row)
-                )
-                for name, row in zip(names, rows, strict=True)
-            ],
-            over_headings=[period_heading(problem, period) for period, _ in columns],
-            legend=legend,
-            span=len(problem.shifts),
-        )
+        columns = list(product(periods, range(shifts)))
+        strips = [
+            _strip(name, [cells.get((row, *column)) for column in columns])
+            for row, name in enumerate(names)
+        ]
+        for page in _paged(strips, page_width * _LINES_PER_CHARACTER - _HEADING_LINES):
+            yield Matrix(
+                "",
+                corner,
+                [_shift_heading(problem, shift) for _, shift in columns],
+                page,
+                over_headings=[_period_heading(problem, period) for period, _ in columns],
+                legend=legend,
+                span=shifts,
+            )
 
 
-def period_heading(problem: ShiftsProblem, period: int) -> str:
+def _strip(name: str, texts: list[str | None]) -> Strip:
+    actions = "".join(MAINTAIN if text == MAINTAIN else NOTHING for text in texts)
+    return Strip(name, texts, actions=actions)
+
+
+def _paged(strips: list[Strip], most_lines: float) -> Iterator[list[Strip]]:
+    """The rows in as few pages as hold them, about equally full."""
+    lines = [1 + max(str(text).count("\n") for text in strip.values) for strip in strips]
+    pages = math.ceil(sum(lines) / most_lines)
+    tops = accumulate(lines, initial=0)
+    for _, page in groupby(strips, lambda _: next(tops) * pages // sum(lines)):
+        yield list(page)
+
+
+def _period_heading(problem: ShiftsProblem, period: int) -> str:
     timeline = problem.timeline
     if timeline.start is None:
         return f"{timeline.period.capitalize()} {period + 1}"

@@ -69,7 +69,9 @@ def _replan(
     optimiser = Optimiser(problem, "auto")
     improve = optimiser.minimise if thorough and optimiser.is_small else optimiser.adjust
     attempt = improve(goal, search, start)
-    missed = "Cannot keep Min reliability" if attempt.proven else "Misses Min reliability"
+    missed = (
+        "Cannot keep Min reliability" if attempt.proven else "Best found, below Min reliability"
+    )
     if not attempt.sound and problem.min_reliability:
         attempt = improve(replace(goal, max_failures=math.inf), search, attempt.best.roster)
     if attempt.best.short:
