@@ -144,7 +144,7 @@ def _scores(problem: ComponentsProblem, plans: NDArray[np.intp]) -> Floats:
     def each(field: str) -> Floats:
         return np.array([getattr(component, field) for component in problem.components])
 
-    shape, scale, ages = each("shape"), each("scale"), each("age")
+    shape, scale, ages = each("shape"), each("scale"), np.tile(each("age"), (len(plans), 1))
     totals = np.zeros((3, len(plans)))
     for actions in plans.swapaxes(0, 1):
         failures = scale * ((ages + 1) ** shape - ages**shape)

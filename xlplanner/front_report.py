@@ -29,7 +29,6 @@ from xlplanner.report.blocks import (
 from xlplanner.result import Front, Result
 
 _SQUASHED = 0.01  # if half of the chances are below this share of the best, a chart hides them
-_CHART_HEIGHT = 340
 
 
 def front_report(front: Front) -> Report:
@@ -159,4 +158,4 @@ def _scatter(front: Front, across: Objective, up: Objective) -> Chart:
     again = [replace(own, in_legend=False) for own in marked[::-1]]
     series = [*again, dots("Plans", front.plans, styles.SKY), *marked]
     title = f"{up.label} against {across.label.lower()}"
-    return Chart(title, "scatter", series, (), x_title, y_title, _CHART_HEIGHT)
+    return Chart(title, "scatter", series, x_title=x_title, y_title=y_title)

@@ -66,6 +66,7 @@ class _ChooserWriter:
         self._view()
         self._store()
         canvas.set_up_print(self.page.landscape, self.view_top + self.view_rows)
+        canvas.sheet.repeat_rows(self.view_top)
         return canvas
 
     def _widths(self, columns: list[set[Value]]) -> list[float]:

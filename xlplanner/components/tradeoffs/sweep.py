@@ -34,7 +34,7 @@ class Sweep:
     """The plans so far that keep the limits and that no other beats."""
 
     def __init__(self, extremes: Extremes, seed: int) -> None:
-        self._extremes, self._machine = extremes, extremes.machine
+        self._machine = extremes.machine
         self._task = extremes.task(np.zeros(3))
         self._scales = 1.0 / ranges(extremes.losses)
         size = self._machine.costs.size
