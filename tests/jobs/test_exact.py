@@ -52,7 +52,8 @@ def test_each_objective_agrees_with_enumeration(seed, jobs, machines):
 
 
 @pytest.mark.parametrize(("seed", "jobs", "machines"), [(3, 4, 1), (4, 4, 1), (5, 3, 2), (7, 3, 2)])
-def test_expected_tardiness_agrees_with_enumeration(seed, jobs, machines):
+def test_expected_tardiness_agrees_with_enumeration(seed, jobs, machines, monkeypatch):
+    monkeypatch.setattr(exact, "_BATCH", 5)
     problem = awkward(seed, jobs, machines, expected_tardiness=True)
     assert_each_objective_is_best(problem, all_losses_by_evaluate(problem))
 

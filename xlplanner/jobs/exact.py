@@ -33,6 +33,7 @@ from xlplanner.solving.search import Search
 MOST_JOBS = 12
 _MOST_NUMBERS = 25_000_000  # in the partial plans of one step; this caps the memory
 _NUMBERS_EACH = 50  # for a partial plan, with the copies made along the way
+_BATCH = 500  # partial plans that are extended at once
 _PRUNE_AFTER = 20_000  # new pairs, when machines are joined
 
 # The state of the machine being filled. The last three serve expected tardiness: the failures
@@ -114,15 +115,27 @@ class _Programme:
             np.zeros(1, np.intp), np.full((1, shop.jobs), -1), np.zeros((1, TOTALS)), state
         )
         if self._by_luck and shop.has_releases:
-            if counts_needed(shop, machine) > _MOST_NUMBERS:
-                raise TooLarge
+            self._check_room(counts_needed(shop, machine))
             growing = replace(growing, spread=Spread.idle(shop, machine, 1))
         grown = []
         while len(growing.done):
             grown.append(self._promising(replace(growing, spread=None), others))
-            growing = self._promising(self._extended(growing, machine), others, machine)
-            growing = self._pruned(growing, machine)
+            growing = self._one_job_longer(growing, machine, others)
         return self._pruned(_stacked(grown), finished=not others)
+
+    def _one_job_longer(self, partials: _Partials, machine: int, others: list[int]) -> _Partials:
+        """In batches, so that only the promising ones have to fit in the memory together."""
+        each = _NUMBERS_EACH + (2 * partials.spread.chances[0].size if partials.spread else 0)
+        rows, parts = np.arange(len(partials.done)), []
+        for batch in np.array_split(rows, len(rows) // _BATCH + 1):
+            longer = self._extended(partials.take(batch), machine)
+            parts.append(self._promising(longer, others, machine))
+            self._check_room(each * sum(len(part.done) for part in parts))
+        return self._pruned(_stacked(parts), machine)
+
+    def _check_room(self, numbers: int) -> None:
+        if numbers > _MOST_NUMBERS or self._search.over():
+            raise TooLarge
 
     def _joined(self, ones: _Partials, others: _Partials, idle: list[int]) -> _Partials:
         """The good pairs that share no job. The `idle` machines are for the jobs still left."""
@@ -130,8 +143,7 @@ class _Programme:
         for jobs in np.unique(others.done):
             fits = (ones.done & jobs) == 0 if idle else (ones.done ^ jobs) == everything
             rows, columns = np.flatnonzero(fits), np.flatnonzero(others.done == jobs)
-            if len(rows) * len(columns) * _NUMBERS_EACH > _MOST_NUMBERS or self._search.over():
-                raise TooLarge
+            self._check_room(len(rows) * len(columns) * _NUMBERS_EACH)
             if not len(rows):
                 continue
             one = ones.take(np.repeat(rows, len(columns)))
@@ -149,9 +161,8 @@ class _Programme:
         shop = self._shop
         row, job = np.nonzero(self._left[partials.done] & ~shop.barred[machine, : shop.jobs])
         offered = np.flatnonzero(shop.offered[machine])
-        size = _NUMBERS_EACH + (4 * partials.spread.chances[0].size if partials.spread else 0)
-        if len(row) * len(offered) * size > _MOST_NUMBERS or self._search.over():
-            raise TooLarge
+        if partials.spread:
+            self._check_room(len(row) * len(offered) * 4 * partials.spread.chances[0].size)
         begun = shop.age_after(machine, offered, partials.state[:, _AGE, None])[row]
         running = shop.hours[job] / shop.speed[machine]
         hazard = shop.hazard(machine, begun + running[:, None])
@@ -252,7 +263,8 @@ class _Programme:
 def _stacked(parts: list[_Partials]) -> _Partials:
     columns = zip(*([p.done, p.steps, p.totals, p.state] for p in parts), strict=True)
     done, steps, totals, state = map(np.concatenate, columns)
-    return _Partials(done, steps, totals, state)
+    spreads = [part.spread for part in parts if part.spread]
+    return _Partials(done, steps, totals, state, Spread.stacked(spreads) if spreads else None)
 
 
 def _ranking(partials: _Partials, value: Floats, *marks: Floats) -> Ints:

@@ -117,7 +117,7 @@ def _unformatted_dates(rows: Rows, column: str, start: datetime) -> dict[float, 
     if len(days) == len(numbered):
         message = f"the numbers under {column} are taken as dates: {number:.10g} is {day:%Y-%m-%d}"
     else:
-        message = f"{column} is taken as {number:,.10g} hours; if it is {day:%Y-%m-%d}, format it as a date"
+        message = f"{number:,.10g} is taken as hours; if it is {day:%Y-%m-%d}, format it as a date"
         days = {}
     numbered[number].note(column, message)
     return days

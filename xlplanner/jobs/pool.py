@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 
@@ -67,18 +66,25 @@ class Pool:
         ties = [found for found in self.found if found.value(goal) <= least * (1 + _SAME)]
         return min(ties, key=lambda found: [float(f"{loss:.12g}") for loss in found.losses])
 
-    def optimise(self, goal: Goal, search: Search, stage: str, patience: int) -> bool:
-        """Look for the best plan for a goal. Returns whether the pool is sure to hold it."""
+    def prove(self, goal: Goal, search: Search, stage: str) -> bool:
+        """Add the very best plan for a goal, if the case is small enough. Returns whether it is."""
         if self._provable:
             self.improve(goal, search.within(search.remaining() / 4), stage, _SHAKES_BEFORE_A_PROOF)
-            with suppress(exact.TooLarge):
-                self._prove(goal, search.within(search.remaining() * 0.8), stage)
-                return True
-        self.improve(goal, search, stage, patience)
-        return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
+            to_beat = self.best(goal).value(goal) if self.found else np.inf
+            search.report(f"{stage}: proving", to_beat)
+            try:
+                plan = exact.best_plan(self.shop, goal, to_beat, search)
+            except exact.TooLarge:
+                self._provable = False  # a compromise needs all of its proofs, so try no others
+                return False
+            if plan is not None:
+                self.add(plan)
+            elif not self.found:
+                raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem))
+        return self._provable
 
-    def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> None:
-        """Search until `patience` shakes in a row gain nothing."""
+    def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> bool:
+        """Search until `patience` shakes in a row gain nothing. Returns whether a bound is met."""
         best = min(self._layouts, key=lambda layout: layout.rank(goal))
         breach, value = best.rank(goal)
         in_vain = 0
@@ -90,18 +96,10 @@ class Pool:
             if in_vain >= patience or (not breach and self._on_the_bound(goal, value)):
                 break
         self.add(best.plan())
+        return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
 
     def _on_the_bound(self, goal: Goal, value: float) -> bool:
         return value <= float(self.least @ goal.prices) * (1 + _SAME)
-
-    def _prove(self, goal: Goal, search: Search, stage: str) -> None:
-        to_beat = self.best(goal).value(goal) if self.found else np.inf
-        search.report(f"{stage}: proving", to_beat)
-        plan = exact.best_plan(self.shop, goal, to_beat, search)
-        if plan is not None:
-            self.add(plan)
-        elif not self.found:
-            raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem))
 
 
 def _rivals(problem: JobsProblem) -> Iterator[Plan]:

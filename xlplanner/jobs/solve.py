@@ -13,6 +13,7 @@ from xlplanner.solving.search import Search, Solution, relative_gap
 from xlplanner.tables.words import listed
 
 _SHARE_FOR_BEST_VALUES = 0.5  # of the time, when the objective is weighted
+_SHARE_FOR_PROOFS = 0.75  # the rest is for a search, should they fail
 _SHARE_FOR_TIES = 0.05
 _WIDEST_TELLING_GAP = 0.25  # a bound further off says more about itself than about the plan
 
@@ -42,7 +43,8 @@ def patience(jobs: int) -> int:
 
 def _optimise(pool: Pool, goal: Goal, search: Search, stage: str) -> bool:
     most = search.within(search.remaining() * (1 - _SHARE_FOR_TIES))
-    proven = pool.optimise(goal, most, stage, patience(pool.shop.jobs))
+    proven = pool.prove(goal, most.within(most.remaining() * _SHARE_FOR_PROOFS), stage)
+    proven = proven or pool.improve(goal, most, stage, patience(pool.shop.jobs))
     ties = goal.breaking_ties(pool.best(goal).losses)
     pool.improve(ties, search, "Breaking ties", patience=min(pool.shop.jobs, 20))
     return proven
@@ -75,9 +77,12 @@ def _compromise(pool: Pool, search: Search) -> Solution[Plan]:
 
 
 def _find_best_values(pool: Pool, objectives: list[int], search: Search) -> bool:
+    proving = search.within(search.remaining() * _SHARE_FOR_PROOFS)
+    if all(pool.prove(Goal.only(o), proving, f"Best {OBJECTIVES[o]}") for o in objectives):
+        return True
     search = search.within(search.remaining() * _SHARE_FOR_BEST_VALUES)
-    proofs = [
-        pool.optimise(
+    bounds_met = [
+        pool.improve(
             Goal.only(objective),
             search.within(search.remaining() / (len(objectives) - turn)),
             f"Best {OBJECTIVES[objective]}",
@@ -85,7 +90,7 @@ def _find_best_values(pool: Pool, objectives: list[int], search: Search) -> bool
         )
         for turn, objective in enumerate(objectives)
     ]
-    return all(proofs)
+    return all(bounds_met)
 
 
 def _as_shown(losses: Floats) -> list[float]:

@@ -41,6 +41,11 @@ class Spread:
         chances[:, 0, 0] = 1.0
         return cls(shop.failure_hours[machine], np.zeros(rows), np.zeros((rows, 1)), chances)
 
+    @classmethod
+    def stacked(cls, parts: list[Spread]) -> Spread:
+        columns = zip(*((part.mean, part.origins, part.chances) for part in parts), strict=True)
+        return cls(parts[0].failure_hours, *map(np.concatenate, columns))
+
     def take(self, rows: Ints) -> Spread:
         return Spread(self.failure_hours, self.mean[rows], self.origins[rows], self.chances[rows])
 
