@@ -16,7 +16,8 @@ from xlplanner.solving.search import Search, relative_gap
 
 _HOT, _COLD = 0.015, 0.0005  # as shares of the value of a typical run
 _MOVES_PER_LOOK = 25
-_PRICE_PACE = 15  # the price of the limit can grow by e to this power in one cooling
+# In one cooling, the price of the limit can grow by e to this power: from a guess, or once known.
+_PRICE_PACE, _GENTLE_PACE = 15.0, 1.5
 _TIE_BREAK = 1e-7
 
 
@@ -48,10 +49,11 @@ class Annealer:
         worst = draft.failures + problem.shift_hours * float(draft.wear.max()) or 1.0
         self._cost_weight = goal.cost_weight or _TIE_BREAK * goal.failure_weight * worst / dearest
         self._unit_short = 10 * dearest * self._cost_weight, 10 * worst
-        self._limit_price = 0.0
+        self.limit_price = 0.0
         if math.isfinite(goal.max_failures):
-            self._limit_price = self._cost_weight * dearest / worst
-        self._price_range = self._limit_price * 1e-3, self._limit_price * 1e6
+            self.limit_price = self._cost_weight * dearest / worst
+        self._pace = _PRICE_PACE
+        self._price_range = self.limit_price * 1e-3, self.limit_price * 1e6
 
         draft.copy_from(start or Roster())
         self._top_up()
@@ -72,7 +74,11 @@ class Annealer:
     def follow(self, prices: Prices) -> None:
         """Steer away from the workers and machines that are in most demand."""
         self._prices = prices
-        self._limit_price = max(prices.failure, self._price_range[0])
+        self.limit_price = max(prices.failure, self._price_range[0])
+
+    def start_at(self, limit_price: float) -> None:
+        """Take the price on which a search of much the same shop has settled."""
+        self.limit_price, self._pace = limit_price, _GENTLE_PACE
 
     def run(
         self, search: Search, moves: float, bound: float | None = None, heat: float = 1
@@ -88,7 +94,7 @@ class Annealer:
                 self._attempt(self._propose(), temperature)
             done += _MOVES_PER_LOOK
             before, progress = progress, max(done / moves, (search.elapsed() - started) / seconds)
-            self._steer(min(1 + _PRICE_PACE * max(progress - before, 1e-3), 1.5))
+            self._steer(min(1 + self._pace * max(progress - before, 1e-3), 1.5))
             if bound is not None and self.sound and search.elapsed() > next_report:
                 search.report("Improving the roster", self._goal.of(self.best), bound)
                 next_report += 0.5
@@ -100,8 +106,8 @@ class Annealer:
 
     def _steer(self, step: float) -> None:
         step **= 1 if self.sound else 5
-        price = self._limit_price * (step if self._standing()[1] else 1 / step)
-        self._limit_price = min(max(price, self._price_range[0]), self._price_range[1])
+        price = self.limit_price * (step if self._standing()[1] else 1 / step)
+        self.limit_price = min(max(price, self._price_range[0]), self._price_range[1])
 
     def _standing(self) -> tuple[int, float, float]:
         """Units short, failures over the limit and value, in the order in which they matter."""
@@ -110,10 +116,10 @@ class Annealer:
         return sum(draft.short), max(0.0, draft.failures - goal.max_failures), value
 
     def _energy(self, with_shortage: bool = True) -> float:
-        draft, failure_price = self._draft, self._goal.failure_weight + self._limit_price
+        draft, failure_price = self._draft, self._goal.failure_weight + self.limit_price
         penalty = with_shortage * (self._unit_short[0] + failure_price * self._unit_short[1])
         value = self._cost_weight * draft.cost + failure_price * draft.failures
-        value += self._limit_price * max(0.0, draft.failures - self._goal.max_failures)
+        value += self.limit_price * max(0.0, draft.failures - self._goal.max_failures)
         return value + penalty * sum(draft.short)
 
     def _top_up(self) -> None:
@@ -139,7 +145,7 @@ class Annealer:
 
     def _fill(self, part: int, period: int, units: int, noise: float) -> int:
         draft, ways = self._draft, self._draft.ways[part]
-        failure_price = self._goal.failure_weight + self._limit_price
+        failure_price = self._goal.failure_weight + self.limit_price
         per_hour = failure_price * draft.wear[period][ways.machine]
         if self._prices is not None:
             per_hour += self._rng.random() * self._prices.per_hour[part][period]

@@ -33,6 +33,7 @@ class Attempt:
     sound: bool
     bound: float | None = None
     proven: bool = False
+    limit_price: float = 0.0  # what a brief search came to pay for one failure fewer
 
 
 class Optimiser:
@@ -78,7 +79,9 @@ class Optimiser:
             attempt = self.solve(goal, search, attempt, stage)
         return attempt
 
-    def adjust(self, goal: Goal, search: Search, start: Roster) -> Attempt:
+    def adjust(
+        self, goal: Goal, search: Search, start: Roster, limit_price: float = 0.0
+    ) -> Attempt:
         """Adapt a good roster to a changed shop or goal, with little effort."""
         annealer = Annealer(self.problem, goal, search.seed, start)
         if self._lacks_a_skill():
@@ -87,8 +90,10 @@ class Optimiser:
             annealer.run(search.within(0.3 * search.remaining()), _FIRST_MOVES * self._lots)
             known = Attempt(annealer.best, annealer.sound)
             return self.solve(goal, search, known, nodes=_BRIEF_NODES)
+        if limit_price:
+            annealer.start_at(limit_price)
         annealer.run(search, 0.1 * _MOVES * self._lots, heat=0.05)
-        return Attempt(annealer.best, annealer.sound)
+        return Attempt(annealer.best, annealer.sound, limit_price=annealer.limit_price)
 
     def solve(
         self,

@@ -9,8 +9,8 @@ from functools import partial
 
 from xlplanner.shifts.evaluate import ShiftsScore, evaluate
 from xlplanner.shifts.goal import Goal, weighted_goal
-from xlplanner.shifts.optimiser import Optimiser
-from xlplanner.shifts.problem import Roster, ShiftsProblem
+from xlplanner.shifts.optimiser import Attempt, Optimiser
+from xlplanner.shifts.problem import ShiftsProblem
 from xlplanner.solving.search import Search
 
 _SHARE_OF_TIME = 0.2
@@ -31,53 +31,70 @@ class WhatIfs:
 
 
 def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
-    problem = score.problem
+    problem, replanner = score.problem, _Replanner(score)
     search = search.within(_SHARE_OF_TIME * search.time_limit)
-    goal = {
-        "cost": Goal(cost_weight=1),
-        "reliability": Goal(failure_weight=1),
-        "weighted": weighted_goal(problem, score.cost, score.failures),
-    }[problem.objective]
+
+    def turn(turns_left: float) -> Search:
+        return search.within(search.remaining() / turns_left)
+
+    unchanged = replanner.settle(turn(5))
+    high = problem.at_high_values
+    high_values = replanner.study("High estimates", high, turn(5)) if high else None
     changes = list(_changes(problem))
-
-    def replan(change: str, changed: ShiftsProblem, start: Roster, turns_left: float) -> WhatIf:
-        # One more machine puts even a small shop beyond a quick proof.
-        thorough = len(changed.machines) == len(problem.machines)
-        turn = search.within(search.remaining() / turns_left)
-        return WhatIf(
-            change,
-            *_replan(
-                changed, replace(goal, max_failures=changed.max_failures), start, turn, thorough
-            ),
-        )
-
-    unchanged = replan("No change", problem, score.plan, 4)
-    start, high = (unchanged.score or score).plan, problem.at_high_values
-    high_values = replan("High estimates", high, start, 3) if high else None
+    # A small shop's studies mostly end early, so each may overdraw its share.
+    overdraft = 1.5 if Optimiser(problem, "auto").is_small else 0.9
     outcomes = [
         WhatIf(change, "Not tried in the time")
         if search.over()
-        else replan(change, changed(), start, max(1, (len(changes) - done) / 1.5))
+        else replanner.study(change, changed(), turn(max(1, (len(changes) - done) / overdraft)))
         for done, (change, changed) in enumerate(changes)
     ]
     return WhatIfs(unchanged, high_values, outcomes)
 
 
-def _replan(
-    problem: ShiftsProblem, goal: Goal, start: Roster, search: Search, thorough: bool
-) -> tuple[str, ShiftsScore | None]:
-    optimiser = Optimiser(problem, "auto")
-    improve = optimiser.minimise if thorough and optimiser.is_small else optimiser.adjust
-    attempt = improve(goal, search, start)
-    missed = (
-        "Cannot keep Min reliability" if attempt.proven else "Best found, below Min reliability"
-    )
-    if not attempt.sound and problem.min_reliability:
-        attempt = improve(replace(goal, max_failures=math.inf), search, attempt.best.roster)
-    if attempt.best.short:
-        return "Demand cannot be met" if attempt.proven else "No plan found in time", None
-    score = evaluate(problem, attempt.best.roster)
-    return missed if score.violations else "Proven best" if attempt.proven else "Best found", score
+class _Replanner:
+    """Plans changed shops, each from the best roster known for the shop as it is."""
+
+    def __init__(self, score: ShiftsScore) -> None:
+        self._problem, self._start, self._limit_price = score.problem, score.plan, 0.0
+        self._goal = {
+            "cost": Goal(cost_weight=1),
+            "reliability": Goal(failure_weight=1),
+            "weighted": weighted_goal(score.problem, score.cost, score.failures),
+        }[score.problem.objective]
+
+    def settle(self, search: Search) -> WhatIf:
+        """Search the shop as it is, and keep what the other searches can start from."""
+        attempt = self._improve(self._problem, search)
+        if attempt.sound:
+            self._start, self._limit_price = attempt.best.roster, attempt.limit_price
+        return WhatIf("No change", _standing(attempt), evaluate(self._problem, self._start))
+
+    def study(self, change: str, problem: ShiftsProblem, search: Search) -> WhatIf:
+        attempt = self._improve(problem, search)
+        outcome = _standing(attempt)
+        if not attempt.sound and problem.min_reliability:
+            outcome = "Cannot keep" if attempt.proven else "Best found, below"
+            outcome += " Min reliability"
+            if attempt.proven or attempt.best.short:
+                attempt = self._improve(replace(problem, min_reliability=0.0), search)
+        if attempt.best.short:
+            return WhatIf(
+                change, "Demand cannot be met" if attempt.proven else "No plan found in time"
+            )
+        return WhatIf(change, outcome, evaluate(problem, attempt.best.roster))
+
+    def _improve(self, problem: ShiftsProblem, search: Search) -> Attempt:
+        optimiser = Optimiser(problem, "auto")
+        goal = replace(self._goal, max_failures=problem.max_failures)
+        # One more machine puts even a small shop beyond a quick proof.
+        if optimiser.is_small and len(problem.machines) == len(self._problem.machines):
+            return optimiser.minimise(goal, search, self._start)
+        return optimiser.adjust(goal, search, self._start, self._limit_price)
+
+
+def _standing(attempt: Attempt) -> str:
+    return "Proven best" if attempt.proven else "Best found"
 
 
 def _changes(problem: ShiftsProblem) -> Iterator[tuple[str, Callable[[], ShiftsProblem]]]:
