@@ -64,3 +64,12 @@ def test_the_command_line_exits_3(tmp_path):
     result = run("plan", book)
     assert result.exit_code == 3
     assert "period 1, with 25 hours missing" in " ".join(result.output.split())
+
+
+def test_failures_in_a_shutdown_are_named_as_the_cause():
+    tables = shop(
+        Machines=machine(Shape=1, Life=1, Failure_hours=2), Capacity=matrix(["Press", 90, 0])
+    )
+    first, _, remedy = reasons(tables, {"Idle failures": "yes"})
+    assert "period 2, with 2 hours missing" in first
+    assert "Idle failures" in remedy

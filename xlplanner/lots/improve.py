@@ -32,14 +32,14 @@ class Improver:
         self.problem, self.score = score.problem, score
         self._guide, self._whole_units = guide, whole_units
         self._rng = np.random.default_rng(seed)
-        self._turns = itertools.count(seed)
+        self._turns, self._failures = itertools.count(seed), 0
         hours = sum(sum(machine.capacity) for machine in self.problem.machines)
         self._overtime_price = 10 * max(score.cost, 1.0) / max(hours, 1.0)
         self._dearest_overtime = 1e4 * self._overtime_price
         kinds = Openings.disputes, Openings.stretch, Openings.products, Openings.machine
         self._sizes = dict.fromkeys(kinds, _SMALLEST if whole_units else 36.0)
 
-    def _consider(self, plan: Plan) -> None:
+    def consider(self, plan: Plan) -> None:
         self.score = min(evaluate(self.problem, plan), self.score, key=self._worth)
 
     def round_guide(self, search: Search) -> Iterator[LotsScore]:
@@ -65,13 +65,12 @@ class Improver:
         scope = Scope(setups.astype(float), maintained(maintenance), False, self._overtime_price)
         model = LotsModel(self.problem, scope)
         if (result := model.model.solve(search, cuts=False, stage=None)).found:
-            self._consider(model.plan(result))
+            self.consider(model.plan(result))
 
     def steps(self, search: Search, patience: int) -> Iterator[LotsScore]:
         """The plan after each step, until the time is up or `patience` steps in a row fail."""
-        failures = 0
         for kind in itertools.cycle(self._sizes):
-            if search.over() or failures >= patience:
+            if search.over() or self._failures >= patience:
                 return
             began, before = search.elapsed(), self._worth(self.score)
             openings = Openings(self.score, self._guide, next(self._turns), self._rng)
@@ -80,8 +79,9 @@ class Improver:
             quick = finished and search.elapsed() - began < _STEP_SECONDS
             size = self._sizes[kind] * (1.15 if quick else 0.85)
             self._sizes[kind] = min(max(size, _SMALLEST), _LARGEST)
-            failures = 0 if self._worth(self.score) < before * (1 - 1e-6) else failures + 1
-            if failures and self.score.overtime.any():
+            better = self._worth(self.score) < before * (1 - 1e-6)
+            self._failures = 0 if better else self._failures + 1
+            if not better and self.score.overtime.any():
                 self._overtime_price = min(2 * self._overtime_price, self._dearest_overtime)
             yield self.score
 
@@ -115,5 +115,5 @@ class Improver:
             stage=None,
         )
         if result.found:
-            self._consider(model.plan(result))
+            self.consider(model.plan(result))
         return result.stop in (Stop.FINISHED, Stop.GAP)

@@ -114,6 +114,8 @@ def _remedy(problem: LotsProblem, period: int) -> str:
     remedies = ["Raise Capacity", "lower Demand"]
     if period < problem.periods - 1:
         remedies.append("give a product a Backlog cost so that it may be late")
+    if problem.rules.idle_failures and any(0 in m.capacity for m in problem.machines):
+        remedies.append("set Idle failures to no (they need hours even where Capacity is 0)")
     if problem.pins:
         remedies.append("free some of Pinned")
     return f"{', '.join(remedies[:-1])} or {remedies[-1]}."

@@ -32,6 +32,7 @@ from xlplanner.solving.search import Progress, Search, Solution, relative_gap
 _SMALL, _SOLVABLE = 100, 1500
 _LONGEST_SOLVABLE = 60  # periods
 _FAIR_TRY = 3.0  # seconds; a proof that is cut short is wasted
+_WIDE_GAP = 0.1  # prices leave one where lots outgrow a period's hours; the solver's cuts do not
 _FEW_CHOICES = 80  # machines times periods; with more, branching hardly moves the bound
 
 
@@ -157,6 +158,10 @@ class _Run:
         # Fractions are far quicker to search, and `offer` rounds them.
         improver = Improver(self.best, guide, search.seed, whole_units=False)
         self._take(improver.round_guide(search))
+        self._take(improver.steps(self.share(0.3), patience))
+        if solvable and math.isfinite(self.bound) and self.bound < (1 - _WIDE_GAP) * self.cost:
+            self.solve_whole(self.share(0.4), cuts=True)
+            improver.consider(self.best.plan)
         self._take(improver.steps(self.share(0.8) if whole_units else search, patience))
         if whole_units:
             improver = Improver(self.best, guide, search.seed, whole_units=True)
