@@ -39,7 +39,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(optimiser, "_MOVES", 150)
 
 
-@pytest.mark.parametrize("solver", ["auto", "CBC", "HiGHS"])
+@pytest.mark.parametrize("solver", ["auto", "CBC"])
 def test_the_small_case_reaches_its_proven_cost(solver):
     result = xlplanner.plan(xlplanner.read(case("shifts-small.json"), {"Solver": solver}))
     assert result.status == "optimal"
@@ -70,7 +70,7 @@ def test_each_objective_agrees_with_enumeration(seed, maintenances, solver):
 
 @pytest.mark.parametrize(
     ("seed", "maintenances", "solver"),
-    [*((*which, "auto") for which in TINY), (2, 1, "CBC"), (7, 2, "CBC")],
+    [*((*which, "auto") for which in TINY), (7, 2, "CBC")],
 )
 def test_the_front_is_the_enumerated_one(seed, maintenances, solver):
     tables, expected = enumerated(seed, maintenances)

@@ -168,7 +168,8 @@ def _look(formats: Formats, kind: Kind | None, value: Cell = None, *looks: Look)
         return formats(CENTRED, *looks)
     if isinstance(kind, Name | Names):
         # As text, so that Excel leaves 007 and 1-2 as they are typed.
-        return formats(WRAPPED, {"num_format": "@"}, *looks)
+        # A list such as 2; 5 is set in, or it would run on from the figure to its left.
+        return formats(WRAPPED, {"num_format": "@", "indent": int(isinstance(kind, Names))}, *looks)
     if isinstance(kind, Date) or isinstance(value, date):
         centred = CENTRED if isinstance(kind, Date) else {}
         return formats(centred, *looks, style="moment" if _has_clock(value) else "date")
