@@ -120,9 +120,12 @@ def deliver(
     written = []
     if path is not None:
         pages = report()
-        if content is None:
-            terminal.show(pages, Console())
-        written = save(pages, path, problem)
+        try:
+            written = save(pages, path, problem)
+        finally:
+            # Shown second, since a closed pipe ends the run; but shown even if saving fails.
+            if content is None:
+                terminal.show(pages, Console())
     if content is not None:
         print_json(content)
     elif written:
