@@ -160,7 +160,7 @@ class _Relaxation:
         limits = np.maximum(hours_present(self._problem).max(axis=0), SLACK)[:, None]
         by_skill = turn / self._problem.shift_hours + (whole.hours / limits)[workers]
         per_hour = [by_skill[rows].T for rows in self._rows]
-        return Prices(bound, per_hour, float(vector[-1]) * self._zoom)
+        return Prices(float(bound), per_hour, float(vector[-1]) * self._zoom)
 
     def solve(self, vector: Floats) -> tuple[float, Floats]:
         """The bound at these prices, and by how much the relaxed plan goes over each limit."""
