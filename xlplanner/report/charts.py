@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -80,6 +81,18 @@ def _appearance(block: Chart, series: Series) -> dict[str, Any]:
     return {"fill": {"color": colour}, "border": {"color": styles.WHITE, "width": 0.25}, "gap": 40}
 
 
+def _close_up(values: Sequence[float | None]) -> dict[str, float]:
+    """Round limits for points that lie far from 0, which an axis from 0 would squash together."""
+    known = [value for value in values if value is not None]
+    low, high = min(known, default=0), max(known, default=0)
+    if not high / 2 < low < high * (1 - 1e-9):
+        return {}
+    power = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(power * size for size in (1, 2, 5, 10) if power * size * 6 >= high - low)
+    ends = {"min": math.floor(low / step) * step, "max": math.ceil(high / step) * step}
+    return {**ends, "major_unit": step}
+
+
 def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
     def axis(title: str, values: Sequence[float | None]) -> dict[str, Any]:
         largest = max((abs(value) for value in values if value), default=0)
@@ -92,6 +105,7 @@ def _dress(chart: Any, block: Chart, drawn: Sequence[Series]) -> None:
             "line": {"color": styles.RULE},
             "label_position": "low",
             "major_gridlines": {"visible": bool(values), "line": {"color": styles.PALE}},
+            **(_close_up(values) if block.kind == "scatter" else {}),
         }
 
     across = axis(block.x_title, [x for series in drawn for x in series.xs])

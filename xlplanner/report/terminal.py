@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len, set_cell_size
-from rich.console import Console, RenderableType
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -36,7 +36,7 @@ def _parts(block: Block, width: int) -> Iterator[RenderableType]:
             yield _facts(block)
         case blocks.Listing():
             yield _heading(block.title)
-            yield _listing(block)
+            yield _listing(block, width)
             yield from _rest(len(block.rows))
         case blocks.Matrix():
             yield _heading(block.title)
@@ -67,17 +67,38 @@ def _facts(block: blocks.Facts) -> Table:
     return table
 
 
-def _listing(block: blocks.Listing) -> Table:
+def _listing(block: blocks.Listing, width: int) -> RenderableType:
+    """A table if it fits with no word broken; else each row as a sentence."""
+    names = [field.name for field in block.fields]
+    rows = [
+        [formatted(value, field.style) for value, field in zip(row, block.fields, strict=True)]
+        for row in filter(None, (*block.rows[:_MOST_ROWS], block.total))
+    ]
+    if (widths := _widths(list(zip(names, *rows, strict=True)), width)) is None:
+        pairs = (zip(names, row, strict=True) for row in rows)
+        return Text("\n".join("; ".join(f"{n} {v}" for n, v in row if v) for row in pairs))
     table = Table(box=None, pad_edge=False, header_style="dim")
-    for field in block.fields:
-        table.add_column(
-            Text(field.name), justify="left" if field.style == "text" else "right", overflow="fold"
-        )
-    for row in filter(None, (*block.rows[:_MOST_ROWS], block.total)):
-        table.add_row(
-            *(Text(formatted(v, f.style)) for v, f in zip(row, block.fields, strict=True))
-        )
+    for field, size in zip(block.fields, widths, strict=True):
+        justify: JustifyMethod = "left" if field.style == "text" else "right"
+        table.add_column(Text(field.name), justify=justify, width=size)
+    for row in rows:
+        table.add_row(*map(Text, row))
     return table
+
+
+def _widths(columns: Sequence[Sequence[str]], room: int) -> list[int] | None:
+    """Each column's longest word; spare room goes to whole values first, then to headings."""
+    widths = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    spare = room - sum(widths) - 2 * (len(widths) - 1)
+    if spare < 0:
+        return None
+    for first in (1, 0):
+        for place, column in enumerate(columns):
+            wanted = max(map(cell_len, column[first:]), default=0) - widths[place]
+            given = max(0, min(spare, wanted))
+            widths[place] += given
+            spare -= given
+    return widths
 
 
 def _matrix(matrix: blocks.Matrix, width: int) -> Iterator[Text]:
