@@ -25,20 +25,20 @@ def solver(request):
 
 
 def knapsack(seed=0, unit=1.0):
-    """A model that maximises with a constant, its variables, and its optimum by enumeration."""
+    """A model with a constant in its objective, its variables, and its optimum by enumeration."""
     rng = random.Random(seed)
     worth = [rng.uniform(1, 9) * unit for _ in range(9)]
     weight = [rng.uniform(1, 9) for _ in range(9)]
     model = Model("knapsack")
     take = [model.binary("take", k) for k in range(9)]
     model.require(weighted(zip(take, weight, strict=True)) <= 20)
-    model.maximise(weighted(zip(take, worth, strict=True)) + 100 * unit)
+    model.minimise(100 * unit - weighted(zip(take, worth, strict=True)))
     best = max(
         sum(itertools.compress(worth, chosen))
         for chosen in itertools.product((0, 1), repeat=9)
         if sum(itertools.compress(weight, chosen)) <= 20
     )
-    return model, take, best + 100 * unit
+    return model, take, 100 * unit - best
 
 
 def market_split():
@@ -109,31 +109,18 @@ def test_an_unbounded_model_is_an_error(solver):
     model = Model("endless")
     x = model.continuous("x")
     model.require(x >= 1)
-    model.maximise(x)
+    model.minimise(-x)
     with pytest.raises(SolverError):
         model.solve(Search(solver=solver))
 
 
-def test_fixing_and_relaxing_last_for_one_solve(solver):
+def test_fixing_lasts_for_one_solve(solver):
     model, take, best = knapsack()
     search = Search(solver=solver)
     assert model.solve(search, fixed=dict.fromkeys(take, 0)).objective == pytest.approx(100)
     assert model.solve(search, fixed=dict.fromkeys(take, 1)).status == "infeasible"
     assert model.solve(search, fixed={take[0]: 1})[take[0]] == 1
-    assert model.solve(search, relaxed=take).objective > best + 1e-6
     assert model.solve(search).objective == pytest.approx(best)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_duals_are_the_objective_s_slope_in_either_sense(solver, sign):
-    model = Model("diet")
-    x, y = model.integer("x"), model.continuous("y")
-    model.require(total([]) <= 1)
-    need, cap = model.require(x + y >= 4), model.require(x <= 1.5)
-    (model.minimise if sign > 0 else model.maximise)(sign * (2 * x + 5 * y))
-    result = model.solve_lp(Search(solver=solver))
-    assert result.objective == pytest.approx(sign * 15.5)
-    assert (result.dual(need), result.dual(cap)) == pytest.approx((sign * 5, sign * -3))
 
 
 def test_stopping_at_a_limit_is_not_optimal_and_the_bound_includes_the_constant(solver):
@@ -235,16 +222,15 @@ def test_spaces_and_accents_in_the_temp_folder_do_no_harm(monkeypatch, tmp_path)
     assert not list(folder.iterdir())
 
 
-@pytest.mark.parametrize(("name", "sign"), [("model.lp", 1), ("model.mps", -1)])
-def test_a_saved_model_has_the_same_optimum_elsewhere(tmp_path, name, sign):
-    """An .mps file always minimises, so it holds a maximum with the sign turned."""
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_a_saved_model_has_the_same_optimum_elsewhere(tmp_path, name):
     model, _, best = knapsack()
     model.save(tmp_path / name)
     reader = highspy.Highs()
     reader.silent()
     reader.readModel(str(tmp_path / name))
     reader.run()
-    assert reader.getObjectiveValue() == pytest.approx(sign * best)
+    assert reader.getObjectiveValue() == pytest.approx(best)
 
 
 def test_saving_under_another_ending_is_refused(tmp_path):

@@ -158,13 +158,13 @@ def _answer(matrix: Matrix, folder: Path, log: str, search: Search) -> Answer:
     # Two counts, the objective, then by row activities and duals, and by column values.
     rows, columns = len(matrix.floor), len(matrix.cost)
     numbers = np.fromfile(folder / "values.bin", np.float64, offset=16)
-    duals, values = numbers[rows : 2 * rows], numbers[2 * rows : 2 * rows + columns]
+    values = numbers[2 * rows : 2 * rows + columns]
     if not verdict.startswith("optimal"):
         found = "no integer solution" not in verdict and matrix.allows(values)
         return Answer(Stop.LIMIT, values if found else None, _standing(log)[1])
     if gaps := re.findall(rf"Cbc0011I Exiting as integer gap of {_NUMBER}", log):
         return Answer(Stop.GAP, values, matrix.objective(values) - float(gaps[-1]))
-    return Answer(Stop.FINISHED, values, duals=duals)
+    return Answer(Stop.FINISHED, values)
 
 
 def _start(matrix: Matrix, values: Floats) -> Iterator[str]:

@@ -49,7 +49,6 @@ class Answer:
     stop: Stop
     values: Floats | None = None
     bound: float = -math.inf
-    duals: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -90,8 +89,8 @@ class Matrix:
         starts = np.searchsorted(self.column[order], np.arange(len(self.cost) + 1))
         return starts, self.row[order], self.entry[order]
 
-    def without_fixed(self) -> tuple[Matrix, Mask, Mask] | None:
-        """The model of what is still open, and its rows and columns; None if the rest clashes.
+    def without_fixed(self) -> tuple[Matrix, Mask] | None:
+        """The model of what is still open, and its columns; None if the rest clashes.
 
         A heuristic fixes nearly everything, and a solver would spend longer reading than solving.
         """
@@ -116,7 +115,7 @@ class Matrix:
             floor=(self.floor - used)[rows],
             ceiling=(self.ceiling - used)[rows],
         )
-        return rest, rows, columns
+        return rest, columns
 
     def _by_row(self, terms: Floats) -> Floats:
         return np.bincount(self.row, terms, len(self.floor)).astype(float)

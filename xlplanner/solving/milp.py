@@ -59,8 +59,8 @@ def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
 class Result:
     """What one solve found, and why it stopped. `result[x]` is a variable's or a sum's value.
 
-    `objective` and `bound` hold for the model as it was solved, with whatever was fixed or
-    relaxed. `values` serves as the `start` of another solve.
+    `objective` and `bound` hold for the model as it was solved, with whatever was fixed.
+    `values` serves as the `start` of another solve.
     """
 
     stop: Stop
@@ -68,7 +68,6 @@ class Result:
     objective: float = math.nan
     bound: float | None = None
     values: Mapping[Variable, float] = field(default_factory=dict, repr=False)
-    duals: Floats | None = field(default=None, repr=False)  # by row, for an LP solved to the end
 
     @property
     def found(self) -> bool:
@@ -95,12 +94,6 @@ class Result:
             return self.values[term]
         return float(term.constant + sum(self.values[x] * weight for x, weight in term.items()))
 
-    def dual(self, row: int) -> float:
-        """How much the objective rises for each unit added to a row's right-hand side."""
-        if self.duals is None:
-            raise ValueError("Only a linear model that was solved to the end has duals.")
-        return float(self.duals[row])
-
 
 class Model:
     """A PuLP model. It may grow between solves, and a solve leaves it as it was.
@@ -113,7 +106,6 @@ class Model:
         self._columns: dict[Variable, int] = {}
         self._rows: list[Constraint] = []
         self._objective = total([])
-        self._sign = 1.0  # the back ends only minimise
         self._matrix: Matrix | None = None
 
     def continuous(
@@ -127,19 +119,14 @@ class Model:
     def binary(self, name: str, *index: int) -> Variable:
         return self.integer(name, *index, high=1)
 
-    def require(self, constraint: Constraint | bool) -> int:
-        """Add a constraint, and give its row for `Result.dual`."""
+    def require(self, constraint: Constraint | bool) -> None:
         if not isinstance(constraint, pulp.LpConstraint):
             constraint = total([]) <= (0 if constraint else -1)
         self._rows.append(constraint)
         self._matrix = None
-        return len(self._rows) - 1
 
     def minimise(self, objective: Expression | Variable | float) -> None:
-        self._objective, self._sign, self._matrix = total([objective]), 1.0, None
-
-    def maximise(self, objective: Expression | Variable | float) -> None:
-        self._objective, self._sign, self._matrix = total([objective]), -1.0, None
+        self._objective, self._matrix = total([objective]), None
 
     def solve(
         self,
@@ -147,7 +134,6 @@ class Model:
         *,
         start: Mapping[Variable, float] | None = None,
         fixed: Mapping[Variable, float] | None = None,
-        relaxed: Iterable[Variable] = (),
         nodes: int | None = None,
         cuts: bool = True,
         heuristics: bool = True,
@@ -157,17 +143,15 @@ class Model:
 
         `start` is a plan to begin from; the result is never worse. Whole-number variables that
         it leaves out are 0, continuous ones are worked out, and if it is infeasible it is ignored.
-        `fixed` variables hold their values and `relaxed` ones may be fractions, for this solve.
+        `fixed` variables hold their values for this solve.
         Without `cuts`, CBC is often several times quicker on a small or already tight model;
         without its `heuristics` and preprocessing, it can be quicker still from a good start.
         Progress is reported under `stage`: give None for a step whose bound would mislead.
         """
-        matrix = self._restricted(fixed or {}, relaxed)
+        matrix = self._restricted(fixed or {})
         # Solvers' tolerances are absolute, and would swallow an objective of tiny numbers.
         largest = np.abs(matrix.cost).max(initial=0.0)
-        scale = self._sign * (
-            10.0 ** math.ceil(3 - math.log10(largest)) if 0 < largest < 1e3 else 1
-        )
+        scale = 10.0 ** math.ceil(3 - math.log10(largest)) if 0 < largest < 1e3 else 1.0
         matrix = replace(matrix, cost=matrix.cost * scale, offset=matrix.offset * scale)
 
         def watch(best: float, bound: float) -> None:
@@ -180,22 +164,15 @@ class Model:
             solver, answer = _solve(matrix, search, first, Effort(nodes, cuts, heuristics), watch)
         return self._result(matrix, solver, answer, scale, search)
 
-    def solve_lp(self, search: Search, *, fixed: Mapping[Variable, float] | None = None) -> Result:
-        """Solve with every variable relaxed, for a bound and for duals."""
-        return self.solve(search, fixed=fixed, relaxed=self._columns, stage=None)
-
     def save(self, path: str | Path) -> None:
         """Write the model as .lp or .mps, for any other solver to read."""
         suffix = Path(path).suffix.lower()
         if suffix not in (".lp", ".mps"):
             raise InputError(f'Cannot save a model as "{Path(path).name}"; end it in .lp or .mps')
         problem = pulp.LpProblem(self._problem.name)
-        # PuLP's writers drop the objective's constant, and MPS readers disagree on its sense.
+        # PuLP's writers drop the objective's constant.
         one = problem.add_variable("constant", 1, 1)
-        objective = weighted([*self._objective.items(), (one, self._objective.constant)])
-        if self._sign < 0 and suffix == ".lp":
-            problem.sense = pulp.LpMaximize
-        problem.setObjective(objective if suffix == ".lp" else self._sign * objective)
+        problem.setObjective(weighted([*self._objective.items(), (one, self._objective.constant)]))
         for row in self._rows:
             problem.addConstraint(row.copy())
         (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(path))
@@ -234,13 +211,12 @@ class Model:
         vector[[self._columns[x] for x in values]] = list(values.values())
         return vector
 
-    def _restricted(self, fixed: Mapping[Variable, float], relaxed: Iterable[Variable]) -> Matrix:
+    def _restricted(self, fixed: Mapping[Variable, float]) -> Matrix:
         matrix = self._matrix = self._matrix or self._compiled()
-        low, high, whole = matrix.low.copy(), matrix.high.copy(), matrix.whole.copy()
+        low, high = matrix.low.copy(), matrix.high.copy()
         held, values = [self._columns[x] for x in fixed], list(fixed.values())
         low[held], high[held] = np.maximum(low[held], values), np.minimum(high[held], values)
-        whole[[self._columns[x] for x in relaxed]] = False
-        return replace(matrix, low=low, high=high, whole=whole)
+        return replace(matrix, low=low, high=high)
 
     def _completed(
         self, matrix: Matrix, start: Mapping[Variable, float], search: Search
@@ -272,7 +248,6 @@ class Model:
             objective / scale,
             bound / scale if math.isfinite(bound) else None,
             dict(zip(self._columns, values.tolist(), strict=True)),
-            None if answer.duals is None or matrix.whole.any() else answer.duals / scale,
         )
 
 
@@ -283,9 +258,9 @@ def _solve(
     solver = "HiGHS" if search.solver.lower() == "highs" else "CBC"
     if (reduced := matrix.without_fixed()) is None:
         return solver, Answer(Stop.FINISHED)
-    rest, rows, columns = reduced
+    rest, columns = reduced
     if not columns.any():
-        return solver, Answer(Stop.FINISHED, matrix.low, duals=np.zeros(len(rows)))
+        return solver, Answer(Stop.FINISHED, matrix.low)
     if search.over():
         return solver, Answer(Stop.LIMIT, start)
     task = (rest, search, None if start is None else start[columns], effort, watch)
@@ -295,13 +270,10 @@ def _solve(
         if solver == "HiGHS":
             raise
         solver, answer = "HiGHS", highs.solve(*task)
-    values, duals = start, None
+    values = start
     if answer.values is not None and (
         start is None or rest.objective(answer.values) <= matrix.objective(start)
     ):
         values = matrix.low.copy()
         values[columns] = answer.values
-    if answer.duals is not None:
-        duals = np.zeros(len(rows))
-        duals[rows] = answer.duals
-    return solver, replace(answer, values=values, duals=duals)
+    return solver, replace(answer, values=values)
