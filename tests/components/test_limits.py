@@ -24,7 +24,10 @@ from tests.support import case, run
 from xlplanner.components.evaluate import evaluate
 from xlplanner.components.planner import PLANNER
 from xlplanner.components.problem import CalendarEntry, Limits
+from xlplanner.components.tradeoffs.fixed_stops import relax
 from xlplanner.components.tradeoffs.limited import task_of
+from xlplanner.components.tradeoffs.rationing import ration
+from xlplanner.components.tradeoffs.task import Best
 from xlplanner.errors import InfeasibleError
 from xlplanner.solving.search import Search
 
@@ -226,3 +229,17 @@ def test_limits_cover_the_shown_periods_and_the_objective_the_look_ahead_too(see
     limits = Limits(min_reliability=math.exp(-cap))
     solution, _ = solved(replace(whole, periods=shown, look_ahead=2, limits=limits))
     assert solution.value == pytest.approx(plans.cost[failures <= cap * (1 + 1e-10)].min())
+
+
+@pytest.mark.parametrize(
+    ("entry", "reliability"),
+    [(CalendarEntry(crew_hours=40), 0.06), (CalendarEntry(budget=20_000), 0.1)],
+)
+def test_stops_with_room_for_two_and_a_half_replacements_are_filled_well(entry, reliability):
+    """No whole plans lie near the priced ones here. Doing nothing has a reliability of 1e-8."""
+    cnc = xlplanner.read(case("cnc.json")).data
+    task = task_of(replace(cnc, objective="reliability", calendar=dict.fromkeys(range(24), entry)))
+    best, stops, search = Best(task), task.machine.may_stop, Search()
+    priced = relax(task, stops, np.zeros(len(task.sizes)), lambda: math.inf, best, search)
+    ration(task, stops, priced.multipliers, best, search, effort=0)
+    assert reliability < math.exp(-best.value) < math.exp(-priced.bound)

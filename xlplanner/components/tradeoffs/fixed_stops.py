@@ -12,6 +12,7 @@ from xlplanner.components.exact.model import LEAVE, Flags, Floats, Ints
 from xlplanner.components.tradeoffs.exchange import exchange
 from xlplanner.components.tradeoffs.figures import FAILURES, best_plan_at
 from xlplanner.components.tradeoffs.multipliers import Priced, ascend
+from xlplanner.components.tradeoffs.rationing import WIDE_GAP, ration
 from xlplanner.components.tradeoffs.shortlist import Shortlist, shortlist
 from xlplanner.components.tradeoffs.task import TIE, Best, Task
 from xlplanner.solving.search import Search
@@ -70,6 +71,8 @@ def settle(
         picks = exchange(task, listed, usage, task.stop_sums(stops), multipliers, steps, search)
         if picks is not None:
             best.offer(listed.plans[:, picks])
+    if tried < best.cutoff(max(gap, WIDE_GAP)):
+        ration(task, stops, multipliers, best, search, effort)
     if tried < best.cutoff(gap) and effort:
         tried = max(tried, _by_solver(task, stops, listed, gap, best, search, effort))
     return max(floor, min(covered, tried))

@@ -13,6 +13,7 @@ from xlplanner.components.tradeoffs import stop_sets
 from xlplanner.components.tradeoffs.fixed_stops import relax, settle
 from xlplanner.components.tradeoffs.guesses import Guesses
 from xlplanner.components.tradeoffs.multipliers import Priced, ascend
+from xlplanner.components.tradeoffs.rationing import WIDE_GAP, ration, respace
 from xlplanner.components.tradeoffs.task import Best, Task
 from xlplanner.solving.search import Search
 
@@ -74,6 +75,7 @@ class _Run:
             return
         if not self._best.has_rival:
             self._find_stops(starts)
+            self._ration_stops()
         multipliers = self._price()
         self._settle_leaders(effort=0)
         self._close_gap(multipliers, others=-math.inf)
@@ -175,6 +177,41 @@ class _Run:
                 setbacks = 0 if gains(count, 0.4, 1.0) else setbacks + 1
                 if setbacks >= _SETBACKS and self._leaders():
                     break
+
+    def _ration_stops(self) -> None:
+        """Whole actions leave a stop's hours partly unused, so bounds favour too few stops.
+
+        Judge more stops, and then small changes to the best, by the plans that they give.
+        """
+        task, best, leaders = self._task, self._best, self._leaders()
+        if not (len(task.work_caps[0]) and leaders and leaders[0].bound < best.cutoff(WIDE_GAP)):
+            return
+        search = self._share(0.7)
+
+        def gains(stops: Flags, respaced: bool = False) -> bool:
+            before, series = best.value, self._series(stops)
+            if task.stops_in_time(stops) and not search.over():
+                self._relax(series, partial(best.cutoff, 0.0), search)
+            if series.complete and series.bound < best.cutoff(0.0):
+                prices = self._guesses.filled(stops, series.priced.multipliers)
+                prices = ration(task, stops, prices, best, search, effort=1)
+                if respaced:
+                    own = search.within(search.remaining() / 2)
+                    ration(task, respace(task, stops, prices, best, own), prices, best, search, 1)
+            return best.value < before
+
+        def spaced(count: int) -> Flags:
+            return stop_sets.spaced(task.sure_stops, self._optional, count)
+
+        counts = stop_sets.counts_up_to(int(self._optional.sum()))
+        for count in counts:
+            if count > (leaders[0].stops & self._optional).sum():
+                gains(spaced(count))
+        if best.plan is not None:
+            count = int((task.machine.costs.stops(best.plan) & self._optional).sum())
+            while count and gains(spaced(count - 1), respaced=True):
+                count -= 1
+            gains(spaced(count), respaced=True)
 
     def _price(self) -> Floats:
         """The prices that give the best bound on all plans, whatever their stops."""

@@ -94,6 +94,12 @@ class Task:
         return rows, weights[rows].argmax(axis=1)
 
     @cached_property
+    def work_caps(self) -> tuple[Ints, Ints]:
+        """The caps on a single period's work, and their periods."""
+        rows, periods = np.nonzero(self.forms[1:, HOURS] + self.forms[1:, SPEND])
+        return rows, periods
+
+    @cached_property
     def next_stop_by(self) -> Ints:
         """For each time, the latest that the next stop can come.
 
@@ -157,7 +163,7 @@ class Task:
     def tightened(self) -> Task | None:
         """Without work that alone breaks a period's cap. None if that leaves no plan."""
         machine, allowed = self.machine, self.machine.costs.allowed.copy()
-        for row, period in np.argwhere(self.forms[1:, HOURS] + self.forms[1:, SPEND]).tolist():
+        for row, period in zip(*self.work_caps, strict=True):
             weight = self.forms[1 + row, :, period]
             work = weight[HOURS] * machine.hours + weight[SPEND] * machine.spend
             least = np.where(allowed[period], work, work.max()).min(axis=0)
