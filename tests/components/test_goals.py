@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import xlplanner
 from tests.components.limited_cases import (
     KINDS,
     extremes_among,
@@ -17,6 +18,7 @@ from tests.components.limited_cases import (
     varied_problem,
     with_limits,
 )
+from tests.support import run, save_book
 from xlplanner.components.planner import PLANNER
 from xlplanner.components.problem import Goal
 from xlplanner.excel.functions.components import PUMP, xlp_cost, xlp_goals, xlp_reliability
@@ -85,3 +87,16 @@ def test_the_worksheet_function_meets_goals_that_can_be_met():
     plan = xlp_goals(PUMP, 4, 500, 6000, 0.8, 0.9)
     assert xlp_cost(PUMP, plan, 500) <= 6000
     assert xlp_reliability(PUMP, plan) >= 0.8
+
+
+def test_a_lone_goal_is_met_and_the_summary_says_so(tmp_path):
+    settings = {"Periods": 6, "Stop cost": 5000}
+    safest = xlplanner.plan(xlplanner.read(PUMP, {**settings, "Objective": "reliability"}))
+    goal = round(0.9 * safest.objectives["reliability"], 3)
+    assert xlplanner.plan(xlplanner.read(PUMP, settings)).objectives["reliability"] < goal
+    settings |= {"Objective": "goals", "Reliability goal": goal}
+    book = save_book(tmp_path / "a.xlsx", {"Settings": settings, "Components": PUMP})
+    shown = run("plan", book).stdout
+    assert f"meets the goal of {goal:.5f}" in shown and shown.count("has no goal") == 2
+    shown = run("plan", book, "--set", "Cost goal=1", "--set", "Reliability weight=0").stdout
+    assert "misses the goal of 1.00 by" in shown

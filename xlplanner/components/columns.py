@@ -58,7 +58,7 @@ _GOALS = tuple(
             f"{name.capitalize()} goal",
             kind,
             f"For Objective = goals: the {name} that would satisfy you. It may be missed.",
-            blank="the best possible",
+            blank="none; but the best possible if it has a weight, or all three are blank",
         ),
         Column(
             f"{name.capitalize()} weight",

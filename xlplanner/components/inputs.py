@@ -174,11 +174,18 @@ def _limits(settings: Settings) -> Limits:
 
 def _goals(settings: Settings) -> dict[str, Goal]:
     names = ("Cost", "Reliability", "Availability")
-    goals = {n.lower(): Goal(settings[f"{n} goal"], settings[f"{n} weight"]) for n in names}
+    typed = [f"{n} goal" for n in names if f"{n} goal" in settings.typed]
+
+    def goal(name: str) -> Goal:
+        # Someone who types one goal does not also ask for the best of everything else.
+        counts = not typed or {f"{name} goal", f"{name} weight"} & settings.typed.keys()
+        return Goal(settings[f"{name} goal"], settings[f"{name} weight"] if counts else 0.0)
+
+    goals = {name.lower(): goal(name) for name in names}
     if settings["Objective"] == "goals":
         if not any(goal.weight for goal in goals.values()):
             settings.reject("Cost weight", "all three weights are 0; make one of them above 0")
-    elif typed := [f"{n} goal" for n in names if settings[f"{n} goal"] is not None]:
+    elif typed:
         settings.note(typed[0], "goals count only when Objective is goals")
     return goals
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlplanner.components.baselines import baselines, do_nothing
 from xlplanner.components.evaluate import ComponentsScore, evaluate
-from xlplanner.components.problem import NOTHING, REPAIR, REPLACE, ComponentsProblem
+from xlplanner.components.problem import NOTHING, REPAIR, REPLACE, ComponentsProblem, Goal
 from xlplanner.report import styles
 from xlplanner.report.blocks import (
     Block,
@@ -23,6 +23,7 @@ from xlplanner.report.blocks import (
     Report,
     Series,
     Strip,
+    Style,
     Text,
     Value,
 )
@@ -99,6 +100,7 @@ def _summary(problem: ComponentsProblem, score: ComponentsScore) -> list[Block]:
     ]
     return [
         Facts("The plan", facts),
+        *([_goals(problem, objectives)] if problem.objective == "goals" else []),
         cost_split(score.cost_split),
         savings(
             objectives["cost"],
@@ -106,6 +108,21 @@ def _summary(problem: ComponentsProblem, score: ComponentsScore) -> list[Block]:
         ),
         *([Text(_LOOK_AHEAD)] if problem.look_ahead else []),
     ]
+
+
+def _goals(problem: ComponentsProblem, reached: dict[str, float]) -> Facts:
+    def outcome(name: str, goal: Goal) -> Fact:
+        style: Style = "money" if name == "cost" else "chance"
+        if goal.target is None:
+            remark = "aims for the best possible" if goal.weight else "has no goal"
+        else:
+            miss = (reached[name] - goal.target) * (1 if name == "cost" else -1)
+            remark = f"meets the goal of {styles.formatted(goal.target, style)}"
+            if miss > 1e-9 * goal.target:
+                remark = f"{remark.replace('meets', 'misses')} by {styles.formatted(miss, style)}"
+        return Fact(name.capitalize(), reached[name], style, remark)
+
+    return Facts("Goals", [outcome(name, goal) for name, goal in problem.goals.items()])
 
 
 def _live_schedule(problem: ComponentsProblem, score: ComponentsScore) -> LiveSchedule:
