@@ -58,6 +58,14 @@ def limits() -> None:
     for objective in ("reliability", "availability"):
         name = f"CNC, best {objective} with Budget 200,000"
         _row(name, replace(cnc, objective=objective, limits=budget), 10)
+    crew = dict.fromkeys(range(cnc.periods), CalendarEntry(crew_hours=40))
+    tight = replace(cnc, limits=Limits(min_reliability=0.01), calendar=crew)
+    _row("CNC, Min reliability 0.01 and Crew hours 40", tight, 10)
+    _row(
+        "CNC, Min period reliability 85%",
+        replace(cnc, limits=Limits(min_period_reliability=0.85)),
+        10,
+    )
     large = case("components-200x36.json")
     machine = xlplanner.read(large).data if large else generated(200, 36, 60_000)
     _row("200x36, Min reliability and Crew hours", squeezed(machine), 60)

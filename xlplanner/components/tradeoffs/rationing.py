@@ -120,9 +120,8 @@ def _fill(losses: Floats, loads: Floats, room: Floats) -> Ints:
             (loads[:, (losses + price * bulk).argmin(axis=0), each].sum(axis=1) <= room).all()
         )
 
-    actions: Ints = losses.argmin(axis=0)
     if fits(0.0):
-        return actions
+        return np.asarray(losses.argmin(axis=0))
     scale = float(np.ptp(losses[np.isfinite(losses)])) or 1.0
     low, high = -12.0, 12.0  # powers of ten
     for _ in range(14):
@@ -130,7 +129,7 @@ def _fill(losses: Floats, loads: Floats, room: Floats) -> Ints:
         low, high = (low, middle) if fits(scale * 10**middle) else (middle, high)
     price = scale * 10**high
     priced = losses + price * bulk
-    actions = priced.argmin(axis=0)
+    actions: Ints = priced.argmin(axis=0)
     core = np.diff(np.sort(priced, axis=0)[:2], axis=0)[0].argsort()[:_CORE]
 
     # Each state changes the actions so far, and leaves the later ones as the price has them.
