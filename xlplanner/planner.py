@@ -35,6 +35,12 @@ PERIOD = Column(
     default="month",
     aliases=("Period length",),
 )
+PERIODS_OF_DEMAND = Column(
+    "Periods",
+    Number(low=1, whole=True),
+    "The columns of Demand set the periods to plan. A number here only checks them.",
+    blank="from Demand",
+)
 START_DATE = Column(
     "Start date",
     DATE,
@@ -71,6 +77,16 @@ def timeline_of(settings: Settings) -> Timeline:
     """The calendar of a planner that declares `PERIOD` and `START_DATE`."""
     start = settings[START_DATE.name]
     return Timeline(settings[PERIOD.name], start and start.date())
+
+
+def check_horizon(settings: Settings, periods: int) -> None:
+    """For a planner that declares `PERIOD` and `PERIODS_OF_DEMAND`."""
+    name, period = PERIODS_OF_DEMAND.name, settings[PERIOD.name]
+    if periods and settings[name] not in (None, periods):
+        fault = f"{name} is {settings[name]:,}, but Demand sets the horizon, and it has {periods:,}"
+        settings.reject(name, f"{fault}; clear {name}, or change the columns of Demand")
+    elif (unit := settings.time_units.get(name, period)) not in (period, "period"):
+        settings.reject(name, f"{name} is in {unit}s, but Period is {period}; change one of them")
 
 
 class Score(Protocol):

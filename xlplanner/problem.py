@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from xlplanner import registry
-from xlplanner.errors import InputError
+from xlplanner.errors import Fault, InputError
 from xlplanner.failures.columns import HISTORY
-from xlplanner.planner import GAP, SEED, SOLVER, TIME_LIMIT, AnyPlanner
+from xlplanner.planner import GAP, MY_PLAN, SEED, SOLVER, TIME_LIMIT, AnyPlanner
 from xlplanner.solving.search import Progress, Search
 from xlplanner.tables.cells import Book, Cell
 from xlplanner.tables.locate import Region, find_region, header_of, input_sheets
@@ -62,9 +62,22 @@ def read_problem(book: Book, overrides: Mapping[str, Cell]) -> Problem:
     entries = setting_entries(book, overrides)
     planner = registry.planner_for(_model_of(book, entries))
     inputs = read_inputs(book, entries, registry.settings_of(planner), planner.tables)
+    _note_unused_pins(book, inputs, planner)
     data = planner.build(inputs)
     inputs.findings.raise_faults()
     return Problem(planner, data, inputs, book, overrides)
+
+
+def _note_unused_pins(book: Book, inputs: Inputs, planner: AnyPlanner) -> None:
+    """Whoever has pinned actions in another planner will expect them to hold here too."""
+    if "Pinned" in inputs.tables or (region := find_region(book, "Pinned")) is None:
+        return
+    if any(sum(cell is not None for cell in line.cells) > 1 for line in region.lines[1:]):
+        message = (
+            f"the {planner.name} planner does not use Pinned, so the plan may not keep these "
+            f"actions; to see what they cost, enter a whole plan in {MY_PLAN} and evaluate it"
+        )
+        inputs.findings.notes.append(Fault(message, region.sheet.name))
 
 
 def search_for(problem: Problem, on_progress: Callable[[Progress], None] | None = None) -> Search:

@@ -12,8 +12,9 @@ from xlplanner.errors import InputError
 from xlplanner.fitting import Fit, fit_report
 from xlplanner.front_report import front_report
 from xlplanner.problem import Problem, search_for
-from xlplanner.report.blocks import Block, Report, Text, remarks
+from xlplanner.report.blocks import Block, Field, Listing, LiveSchedule, Page, Report, Text, remarks
 from xlplanner.report.files import WORK_LIST_ENDING, csv_bytes, write_files
+from xlplanner.report.stored import TABLE_HINT, TABLE_PAGE
 from xlplanner.result import Front, Result
 from xlplanner.simulation import Simulation, simulation_report
 from xlplanner.tables.cells import Cell
@@ -41,7 +42,17 @@ def report_on(result: Result | Front | Fit | Simulation) -> Report:
         *summary.blocks,
         *remarks("Notes", result.notes),
     ]
+    if not any(isinstance(block, LiveSchedule) for page in others for block in page.blocks):
+        others.append(_plan_table(result))
     return replace(report, pages=[replace(summary, blocks=blocks), *others])
+
+
+def _plan_table(result: Result) -> Page:
+    """The page from which `evaluate` reads the plan back, where there is no live schedule."""
+    header, *rows = result.problem.planner.plan_table(result.problem.data, result.score.plan)
+    table = Listing("", [Field(str(heading)) for heading in header], rows)
+    blocks: list[Block] = [Text(TABLE_HINT, "quiet"), table]
+    return Page(TABLE_PAGE, "The plan as a table", blocks, landscape=len(header) > 8)
 
 
 def input_sheets_of(problem: Problem) -> InputSheets:

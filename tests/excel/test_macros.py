@@ -11,6 +11,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 import xlplanner
 from tests.excel.conftest import TEMPLATES
 from tests.excel.stand_in import Cells, Error
+from tests.small_books import SMALL
 from tests.support import run, save_book
 from xlplanner import api, registry, templates
 from xlplanner.excel.functions.components import PUMP
@@ -78,6 +79,16 @@ def test_every_planner_gets_new_check_and_plan(windows, model):
     book["Settings"].put((limit[0], 2), 1)
     assert windows.press("plan") == ""
     assert book.active is next(iter(results(book).values()))
+
+
+@pytest.mark.parametrize("model", SMALL)
+def test_evaluate_scores_the_plan_table_while_my_plan_is_blank(windows, model, tmp_path):
+    book = windows.open(save_book(tmp_path / "a.xlsx", SMALL[model]))
+    assert windows.press("plan") == ""
+    planned = dict(book["Plan table"].values)
+    assert windows.press("evaluate") == ""
+    assert book["Plan table"].values == planned
+    assert "Plan table sheet, scored as it stands. It keeps" in book["Summary"]["A2"]
 
 
 def test_new_opens_each_template_in_place_of_the_blank_sheet(windows):

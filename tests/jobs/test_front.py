@@ -6,6 +6,7 @@ import pytest
 from tests.jobs.cases import awkward
 from tests.jobs.test_exact import losses_of, unhurried
 from xlplanner.jobs import front
+from xlplanner.solving.genetic import Breeding
 from xlplanner.solving.pareto import non_dominated
 
 
@@ -35,5 +36,5 @@ def test_a_long_front_is_thinned_but_keeps_the_best_of_each_objective(monkeypatc
 
 
 def test_no_plan_of_a_genetic_front_beats_another():
-    found = points(awkward(2, 6, 2, genetic=True, generations=8), proven=False)
+    found = points(awkward(2, 6, 2, genetic=True, breeding=Breeding(100, 8)), proven=False)
     assert len(non_dominated(found)) == len(found) > 10

@@ -10,6 +10,7 @@ import pytest
 import xlplanner
 from tests.jobs.cases import awkward, workshop
 from tests.jobs.enumeration import all_losses
+from tests.small_books import SMALL
 from tests.support import case, load_case, run, save_book
 from xlplanner.jobs import dynasearch, exact
 from xlplanner.jobs.bounds import least_losses
@@ -19,7 +20,7 @@ from xlplanner.jobs.improve import LocalSearch
 from xlplanner.jobs.lanes import plan_of, score
 from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.moves import Board
-from xlplanner.jobs.problem import Job, JobsProblem, Machine, Step, Work
+from xlplanner.jobs.problem import BREEDING, Job, JobsProblem, Machine, Step, Work
 from xlplanner.jobs.rules import baselines, starts
 from xlplanner.jobs.shop import Shop
 from xlplanner.jobs.solve import solve
@@ -143,9 +144,11 @@ def test_the_threshold_rule_replaces_for_each_of_its_three_reasons():
 
 
 def test_the_genetic_method_betters_its_starts_and_claims_no_proof():
-    problem = awkward(2, 8, 2, objective="cost", genetic=True, generations=25)
+    problem = awkward(
+        2, 8, 2, objective="cost", genetic=True, breeding=replace(BREEDING, generations=25)
+    )
     solution = solve(problem, unhurried())
-    first = solve(replace(problem, generations=1), unhurried())
+    first = solve(replace(problem, breeding=replace(BREEDING, generations=1)), unhurried())
     assert solution.value < first.value and not solution.proven
     assert evaluate(problem, solution.plan).violations == []
 
@@ -156,3 +159,23 @@ def test_without_pymoo_the_genetic_method_says_how_to_install_it(command, tmp_pa
     path = save_book(tmp_path / "a.xlsx", workshop(1, 3, 1))
     outcome = run(command, path, "--set", "Method=genetic")
     assert outcome.exit_code == 2 and ".[genetic]" in outcome.output
+
+
+@pytest.mark.parametrize("command", [xlplanner.plan, xlplanner.front])
+def test_jobs_that_together_break_a_floor_are_given_the_floor_that_works(command):
+    def shop(floor):
+        machines = [["Machine", "Shape", "Life", "Min reliability"], ["M1", 2, 60, floor]]
+        return xlplanner.read({**SMALL["jobs"], "Machines": machines})
+
+    # exp(-(75 / 60)^2) = 0.2096
+    with pytest.raises(xlplanner.InfeasibleError, match=r"lower Min reliability to 0\.209 for M1"):
+        command(shop(0.7))
+    command(shop(0.209))
+
+
+def test_gap_ends_the_search_at_the_first_plan_that_is_near_enough():
+    steps = []
+    settings = {"Objective": "makespan", "Gap": 0.5, "Time limit": 600}
+    result = xlplanner.plan(xlplanner.read(workshop(1, 20, 2), settings), on_progress=steps.append)
+    assert result.status == "feasible" and 0 < result.gap <= 0.5
+    assert sum(step.stage == "Best makespan" for step in steps) == 1

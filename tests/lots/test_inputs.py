@@ -30,8 +30,12 @@ WEAR = ["Machine", "Periods", "Expected failures", "Maintenance cost"]
             "Wear!B3: Press has no row for Periods 3, but can go 4 periods without maintenance",
         ),
         (
-            {"Wear": [WEAR, *(["Press", n, 0.1, None if n == 2 else 9] for n in range(1, 5))]},
-            "Wear!D3: Maintenance cost is blank",
+            {"Wear": [WEAR, *(["Press", n, None if n == 2 else 0.1, 9] for n in range(1, 5))]},
+            "Wear!C3: Expected failures is blank",
+        ),
+        (
+            {"Wear": [WEAR, ["Press", 1, None, 9], ["Press", 2, None, 12]]},
+            "Wear!B3: Press has no row for Periods 3",
         ),
         (
             {"Machines": machine(Age=2), "Wear": [WEAR, *(["Press", n, 1] for n in range(1, 5))]},
@@ -75,6 +79,16 @@ def test_wear_overrides_the_machine_s_own_figures_row_by_row():
     (press,) = xlplanner.read(shop(Machines=WORN, Wear=wear)).data.machines
     assert [row.failures for row in press.wear] == [0.25, 9, 1.25, 1.75]
     assert [row.maintenance_cost for row in press.wear] == [60, 60, 75, 60]
+
+
+def test_wear_that_neither_table_gives_is_0_with_a_note():
+    wear = [[*WEAR, "Maintenance hours"], ["Press", 1, None, 43], ["Press", 2, None, None, 2]]
+    problem = xlplanner.read(shop(Machines=machine(Shape=2, Life=2, FC=9), Wear=wear))
+    (press,) = problem.data.machines
+    assert [row.maintenance_cost for row in press.wear] == [43, 0, 0, 0]
+    assert [row.maintenance_hours for row in press.wear] == [0, 2, 0, 0]
+    assert "Maintenance cost is 0 for Periods 2, 3 and 4" in problem.notes[0]
+    assert "Maintenance hours is 0 for Periods 1, 3 and 4" in problem.notes[1]
 
 
 def test_a_life_in_years_is_turned_into_periods():

@@ -84,3 +84,12 @@ def test_no_saving_is_claimed_against_a_rival_that_had_no_time():
     titles = [getattr(block, "title", "") for block in blocks["Summary"]]
     assert "Where the money goes" in titles
     assert "What this plan saves" not in titles
+
+
+def test_with_several_machines_the_summary_says_that_it_counts_machine_stops():
+    machines = [["Machine", "Capacity"], ["Press", 100], ["Lathe", 100]]
+    pins = matrix(["Press", "-", "m", "-", "-"], ["Lathe", "-", "m", "-", "-"])
+    _, blocks = pages(shop(Machines=machines, Pinned=pins))
+    stops = blocks["Summary"][1].facts[1]
+    assert (stops.label, stops.value) == ("Machine stops", 2)
+    assert stops.remark == "one for each machine maintained, at the start of period 2"

@@ -3,7 +3,7 @@ import re
 import pytest
 
 import xlplanner
-from tests.shifts.cases import demand_table, press_shop, problem_of, shop, worker_table
+from tests.shifts.cases import demand_table, press_shop, problem_of, shop, skill_table, worker_table
 from tests.support import run, save_book
 
 SKILLS = press_shop()["Skills"]
@@ -62,3 +62,15 @@ def test_a_large_shop_s_shortage_is_proven_without_a_solver():
     tables = shop(0, 10, 8, 20, 3, 6, skilled=0.3)
     tables["Demand"][3][1] = 900
     assert re.match(r"P3 is \d+ units short in period 1", "\n".join(refusal_of(tables)))
+
+
+def test_a_long_list_of_workers_does_not_read_as_hours():
+    names = [f"W{number}" for number in range(6)]
+    tables = press_shop(
+        Demand=demand_table([14], [0]),
+        Workers=worker_table(*([name] for name in names)),
+        Skills=skill_table(*([name, "Big", "Bolt", 1, 2, 10, 100] for name in names)),
+    )
+    with pytest.raises(xlplanner.InfeasibleError) as refusal:
+        xlplanner.plan(problem_of(tables))
+    assert "about 4 more hours of any of 6 workers (such as W0) on Big." in str(refusal.value)

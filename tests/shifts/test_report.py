@@ -11,12 +11,15 @@ from tests.shifts.cases import (
     press_shop,
     problem_of,
     shop,
+    skill_table,
     worker_table,
 )
 from tests.support import case, run, save_book
 from xlplanner.excel.functions.shifts import xlp_shifts
 from xlplanner.report.blocks import Facts, Matrix
 from xlplanner.reporting import report_on
+from xlplanner.shifts.what_ifs import what_ifs as study_what_ifs
+from xlplanner.solving.search import Search
 
 
 def pages_of(result):
@@ -153,3 +156,13 @@ def test_the_worksheet_function_gives_a_roster_that_scores_its_figures():
     assert scored.violations == []
     assert scored.objectives == pytest.approx({"cost": cost[1], "reliability": reliability[1]})
     assert "m" in scored.schedule["Lathe"]
+
+
+def test_a_what_if_may_leave_no_skills_when_stock_covers_the_demand():
+    tables = press_shop(
+        Parts=[["Part", "Holding cost", "Opening stock"], ["Bolt", 1, 12], ["Nut", 0, 4]],
+        Skills=skill_table(["Relief", "Small", "Bolt", 1, 2, 15, 100]),
+    )
+    result = xlplanner.plan(problem_of(tables))
+    changes = {c.change: c for c in study_what_ifs(result.score, Search()).changes}
+    assert changes["Without worker Relief"].score.cost == 6

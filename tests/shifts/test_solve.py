@@ -170,17 +170,13 @@ def test_another_solver_gets_the_same_cost_from_the_saved_model(tmp_path):
 
 
 class TestGenetic:
-    @pytest.fixture(autouse=True)
-    def _small_population(self, monkeypatch):
+    def problem_of(self, tables, **settings):
         pytest.importorskip("pymoo")
-        from xlplanner.shifts import genetic
-        from xlplanner.solving.genetic import Breeding
-
-        monkeypatch.setattr(genetic, "Breeding", lambda: Breeding(30, 12))
+        return problem_of(tables, Method="genetic", Population=30, Generations=12, **settings)
 
     def test_its_front_claims_no_proof_and_never_beats_the_exact_one(self):
         tables, exact = enumerated(0, 1)
-        front = xlplanner.front(problem_of(tables, Method="genetic"))
+        front = xlplanner.front(self.problem_of(tables))
         assert len(front) > 2
         for plan in front:
             score = plan.score
@@ -190,11 +186,11 @@ class TestGenetic:
     def test_its_plan_keeps_the_floor_and_repeats_with_its_seed(self):
         tables, exact = enumerated(0, 1)
         cost, floor = between(exact)
-        problem = problem_of(tables, Method="genetic", Min_reliability=floor)
+        problem = self.problem_of(tables, Min_reliability=floor)
         result = xlplanner.plan(problem)
         assert cost - 1e-6 <= result.score.cost < 1.15 * cost
         assert result.to_dict() == xlplanner.plan(problem).to_dict()
 
     def test_it_explains_an_impossible_floor(self):
         with pytest.raises(xlplanner.InfeasibleError, match="highest that any plan reaches"):
-            xlplanner.plan(problem_of(press_shop(), Method="genetic", Min_reliability=0.99))
+            xlplanner.plan(self.problem_of(press_shop(), Min_reliability=0.99))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xlplanner.jobs.problem import DEFAULT_WEIGHTS, NOTHING, WEIGHTED, JobsProblem, Thresholds
-from xlplanner.planner import MY_PLAN, SEED, START_DATE, TIME_LIMIT
+from xlplanner.genetic_settings import breeding_settings
+from xlplanner.jobs.problem import BREEDING, DEFAULT_WEIGHTS, NOTHING, WEIGHTED, Thresholds
+from xlplanner.planner import GAP, MY_PLAN, SEED, START_DATE, TIME_LIMIT
 from xlplanner.tables.cells import Cell
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import (
@@ -106,19 +107,17 @@ SETTINGS = (
     ),
     replace(START_DATE, help="The date and time of hour 0. Dates under Due and Release need it."),
     replace(TIME_LIMIT, default=30.0),
+    GAP,
     SEED,
     Column(
         "Method",
-        Choice(("auto", "genetic")),
+        Choice(
+            ("auto", "genetic"), {"exact": "auto", "local search": "auto", "NSGA-II": "genetic"}
+        ),
         "auto proves small cases and searches large ones. genetic runs NSGA-II and needs pymoo.",
         default="auto",
     ),
-    Column(
-        "Generations",
-        Number(low=1, whole=True),
-        "The most generations that the genetic method breeds.",
-        default=JobsProblem.generations,
-    ),
+    *breeding_settings(BREEDING),
     *THRESHOLDS,
 )
 

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,10 @@ class JobsScore:
 
     @property
     def objectives(self) -> dict[str, float]:
+        return dict(self._objectives)
+
+    @cached_property
+    def _objectives(self) -> dict[str, float]:
         runs = self.runs
         running = sum(run.hours_running for run in runs)
         return {

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from statistics import median
 
 import numpy as np
 
-from xlplanner.errors import InfeasibleError
 from xlplanner.jobs import exact
 from xlplanner.jobs.genetic import breed
 from xlplanner.jobs.goal import BREACH, OBJECTIVES, Goal, losses
 from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.moves import Board
-from xlplanner.jobs.obstacles import why_the_jobs_do_not_fit
 from xlplanner.jobs.pool import Pool
 from xlplanner.jobs.problem import JobsProblem, Plan
 from xlplanner.jobs.shop import Floats
@@ -22,20 +21,23 @@ from xlplanner.solving.search import Search, Solution
 _MOST_JOBS_TO_PROVE = 9
 _BLENDS = 25  # weightings that are searched, after each objective alone
 _MOST_SEARCHED = 200  # plans that are kept while the gaps are filled
+_FEWEST_PLANS = 2 * len(OBJECTIVES)
+_SHARE_TO_FINISH = 0.4  # of the time, at most
 _MOST_VISITS = 1_000  # to those plans, each to try a batch of moves
 _MOST_ROWS = 20_000  # plans times jobs, all of which the workbook stores
 
 
 def front(problem: JobsProblem, search: Search) -> list[Solution[Plan]]:
     pool, proven = Pool(problem, search), False
-    most = max(_MOST_ROWS // len(problem.jobs), 2 * len(OBJECTIVES))
+    most = max(_MOST_ROWS // len(problem.jobs), _FEWEST_PLANS)
+    searched, search = _leaving_time_to_finish(pool, search, min(most, _MOST_SEARCHED))
     if problem.genetic:
         breed(pool, range(len(OBJECTIVES)), search)
     elif not (proven := _prove(pool, search.within(search.remaining() * 0.7))):
         _aim_at_blends(pool, search.within(search.remaining() * 0.7))
-        _fill_the_gaps(pool, search.within(search.remaining() * 0.9), min(most, _MOST_SEARCHED))
+        _fill_the_gaps(pool, search.within(search.remaining() * 0.9), searched)
     if not pool.found:
-        raise InfeasibleError(why_the_jobs_do_not_fit(problem), proven)
+        raise pool.no_plan(proven)
 
     points = np.array([found.losses for found in pool.found])
     kept, notes = non_dominated(points), []
@@ -43,6 +45,15 @@ def front(problem: JobsProblem, search: Search) -> list[Solution[Plan]]:
         notes.append(f"These are {most:,} well-spread plans out of {len(kept):,}.")
         kept = [kept[index] for index in _well_spread(points[kept], most)]
     return [Solution(pool.found[i].plan, points[i, 0], None, proven, tuple(notes)) for i in kept]
+
+
+def _leaving_time_to_finish(pool: Pool, search: Search, most: int) -> tuple[int, Search]:
+    """How many plans there is time to hand over, and a search that ends soon enough for that."""
+    # Each is scored for the pool and for the result, and takes about as long again to write.
+    each = max(3 * median(pool.scoring_seconds), 1e-6)
+    spare = _SHARE_TO_FINISH * search.remaining()
+    count = min(most, max(int(spare / each), _FEWEST_PLANS))
+    return count, search.within(search.remaining() - min(count * each, spare))
 
 
 def _prove(pool: Pool, search: Search) -> bool:

@@ -11,10 +11,9 @@ from xlplanner.jobs.lanes import plan_of, score
 from xlplanner.jobs.pool import Pool
 from xlplanner.jobs.problem import Plan
 from xlplanner.jobs.shop import ACTIONS, Floats, Ints, Shop
-from xlplanner.solving.genetic import Breeding, evolve
+from xlplanner.solving.genetic import evolve
 from xlplanner.solving.search import Search
 
-_POPULATION = 100
 _ACTION_EDGES = np.array([0.0, 0.6, 0.8, 1.0])  # most jobs need nothing before them
 _MOST_TOKENS = 2_000_000  # scored at once
 
@@ -31,8 +30,7 @@ def breed(pool: Pool, objectives: Sequence[int], search: Search) -> None:
         return losses(totals)[:, objectives], totals[:, BREACH]
 
     starts = np.array([genome.genes(found.plan) for found in pool.found]) if pool.found else None
-    breeding = Breeding(_POPULATION, shop.problem.generations, crossover=0.9, mutation=0.9)
-    for genes in evolve(judge, 3 * shop.jobs, search, breeding, starts):
+    for genes in evolve(judge, 3 * shop.jobs, search, shop.problem.breeding, starts):
         pool.add(plan_of(shop, list(genome.lanes(genes[None]))))
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
+from xlplanner.genetic_settings import breeding_of
 from xlplanner.jobs.columns import THRESHOLDS, WEIGHTS
 from xlplanner.jobs.obstacles import why_no_machine_can_run
 from xlplanner.jobs.problem import (
@@ -49,7 +50,7 @@ def build(inputs: Inputs) -> JobsProblem:
         weights=weights,
         expected_tardiness=settings["Tardiness"] == "expected",
         genetic=settings["Method"] == "genetic",
-        generations=settings["Generations"],
+        breeding=breeding_of(settings),
         thresholds=Thresholds(*(settings[column.name] for column in THRESHOLDS)),
         start=settings["Start date"],
         my_plan=my_plan,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from xlplanner.jobs.evaluate import JobsScore
 from xlplanner.jobs.problem import FLOOR_TOLERANCE, Job, JobsProblem, Machine
 from xlplanner.tables.words import listed
 
@@ -37,12 +38,22 @@ def why_no_machine_can_run(problem: JobsProblem, job: Job) -> str | None:
     )
 
 
-def why_the_jobs_do_not_fit(problem: JobsProblem) -> str:
+def why_the_jobs_do_not_fit(nearest: JobsScore) -> str:
     """Each job fits some machine, so machines that cannot be renewed must be wearing out."""
-    names = listed(m.name for m in problem.machines if m.min_reliability and not m.replacement)
+    machines = nearest.problem.machines
+    names = listed(m.name for m in machines if m.min_reliability and not m.replacement)
+    lowest = (
+        (machine, min((run.reliability for run in nearest.by_machine[machine.name]), default=1.0))
+        for machine in machines
+    )
+    floors = listed(
+        (f"{_rounded_down(low):g} for {m.name}" for m, low in lowest if low < m.min_reliability),
+        most=len(machines),
+    )
     return (
         f"The jobs together take {names} below Min reliability. Enter a Replacement cost or "
-        "Replacement hours there, so that a replacement can be planned, or lower Min reliability."
+        "Replacement hours there, so that a replacement can be planned, or lower Min reliability "
+        f"to {floors}, which the nearest plan found keeps."
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -12,7 +13,7 @@ from xlplanner.errors import InfeasibleError
 from xlplanner.jobs import exact
 from xlplanner.jobs.bounds import least_losses
 from xlplanner.jobs.evaluate import evaluate
-from xlplanner.jobs.goal import Goal, losses_of
+from xlplanner.jobs.goal import BREACH, Goal, losses_of
 from xlplanner.jobs.improve import LocalSearch
 from xlplanner.jobs.layout import Layout
 from xlplanner.jobs.obstacles import why_no_machine_can_run, why_the_jobs_do_not_fit
@@ -45,6 +46,7 @@ class Pool:
         self.shop, self.random = Shop(problem), np.random.default_rng(search.seed)
         self.least = least_losses(self.shop)
         self.found: list[Found] = []
+        self.scoring_seconds: list[float] = []  # that each plan took
         self._layouts: list[Layout] = []  # also of plans that break a limit
         self._provable = self.shop.jobs <= exact.MOST_JOBS
         for plan in chain(starts(self.shop), _rivals(problem)):
@@ -53,7 +55,9 @@ class Pool:
                 break
 
     def add(self, plan: Plan) -> None:
+        started = time.monotonic()
         score = evaluate(self.shop.problem, plan)
+        self.scoring_seconds.append(time.monotonic() - started)
         self._layouts.append(Layout.of(self.shop, plan))
         if not score.violations:
             self.found.append(Found(plan, losses_of(score.objectives)))
@@ -61,10 +65,15 @@ class Pool:
     def best(self, goal: Goal) -> Found:
         """Of equally good plans, the cheapest. Raises `InfeasibleError` if there is none."""
         if not self.found:
-            raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem), proven=False)
+            raise self.no_plan(proven=False)
         least = min(found.value(goal) for found in self.found)
         ties = [found for found in self.found if found.value(goal) <= least * (1 + _SAME)]
         return min(ties, key=lambda found: [float(f"{loss:.12g}") for loss in found.losses])
+
+    def no_plan(self, proven: bool) -> InfeasibleError:
+        nearest = min(self._layouts, key=lambda layout: layout.totals[:, BREACH].sum())
+        score = evaluate(self.shop.problem, nearest.plan())
+        return InfeasibleError(why_the_jobs_do_not_fit(score), proven)
 
     def prove(self, goal: Goal, search: Search, stage: str) -> bool:
         """Add the very best plan for a goal, if the case is small enough. Returns whether it is."""
@@ -80,7 +89,7 @@ class Pool:
             if plan is not None:
                 self.add(plan)
             elif not self.found:
-                raise InfeasibleError(why_the_jobs_do_not_fit(self.shop.problem))
+                raise self.no_plan(proven=True)
         return self._provable
 
     def improve(self, goal: Goal, search: Search, stage: str, patience: int) -> bool:
@@ -93,13 +102,15 @@ class Pool:
             if layout.rank(goal) < (breach, value * (1 - 1e-14)):
                 best, (breach, value), in_vain = layout, layout.rank(goal), 0
             search.report(stage, None if breach else value)
-            if in_vain >= patience or (not breach and self._on_the_bound(goal, value)):
+            if in_vain >= patience or (
+                not breach and self._near_the_bound(goal, value, search.gap)
+            ):
                 break
         self.add(best.plan())
-        return bool(self.found) and self._on_the_bound(goal, self.best(goal).value(goal))
+        return bool(self.found) and self._near_the_bound(goal, self.best(goal).value(goal))
 
-    def _on_the_bound(self, goal: Goal, value: float) -> bool:
-        return value <= float(self.least @ goal.prices) * (1 + _SAME)
+    def _near_the_bound(self, goal: Goal, value: float, gap: float = 0.0) -> bool:
+        return value * (1 - gap) <= float(self.least @ goal.prices) * (1 + _SAME)
 
 
 def _rivals(problem: JobsProblem) -> Iterator[Plan]:

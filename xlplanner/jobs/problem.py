@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
+from xlplanner.solving.genetic import Breeding
+
 NOTHING, REPAIR, REPLACE = "-", "m", "r"
 
 WEIGHTED = "weighted"
@@ -26,6 +28,8 @@ LABELS = {
     "makespan": "Makespan",
     "availability": "Availability",
 }
+
+BREEDING = Breeding(population=100, generations=500, crossover=0.9, mutation=0.9)
 
 # A job may end exactly on the floor, give or take this share.
 FLOOR_TOLERANCE = 1e-9
@@ -99,7 +103,7 @@ class JobsProblem:
     weights: Mapping[str, float] = field(default_factory=DEFAULT_WEIGHTS.copy)
     expected_tardiness: bool = False  # else the tardiness of the expected end
     genetic: bool = False
-    generations: int = 500
+    breeding: Breeding = BREEDING
     thresholds: Thresholds = Thresholds()
     start: datetime | None = None
     my_plan: Plan | None = None

@@ -32,7 +32,7 @@ def solve(problem: JobsProblem, search: Search) -> Solution[Plan]:
     value, bound = (_as_shown(losses)[objective] for losses in (found.losses, pool.least))
     if proven:
         return Solution(found.plan, value, value, proven=True)
-    telling = relative_gap(value, bound) <= _WIDEST_TELLING_GAP
+    telling = relative_gap(value, bound) <= max(_WIDEST_TELLING_GAP, search.gap)
     return Solution(found.plan, value, bound if telling else None)
 
 

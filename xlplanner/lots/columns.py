@@ -5,7 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from xlplanner.lots.problem import MAINTAIN, NOTHING
-from xlplanner.planner import GAP, MY_PLAN, PERIOD, SEED, SOLVER, START_DATE, TIME_LIMIT
+from xlplanner.planner import (
+    GAP,
+    MY_PLAN,
+    PERIOD,
+    PERIODS_OF_DEMAND,
+    SEED,
+    SOLVER,
+    START_DATE,
+    TIME_LIMIT,
+)
 from xlplanner.tables.cells import Cell
 from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import (
@@ -75,6 +84,13 @@ SETTINGS = (
         default="no",
         aliases=("Heat map",),
     ),
+    Column(
+        "Objective",
+        Choice(("cost",)),
+        "What to make best. This planner has only cost.",
+        default="cost",
+    ),
+    PERIODS_OF_DEMAND,
     PERIOD,
     START_DATE,
     TIME_LIMIT,

@@ -19,7 +19,7 @@ from xlplanner.lots.problem import (
     Rules,
 )
 from xlplanner.lots.wear_inputs import read_wear
-from xlplanner.planner import MY_PLAN, timeline_of
+from xlplanner.planner import MY_PLAN, check_horizon, timeline_of
 from xlplanner.tables.periods import count_periods, period_indexes
 from xlplanner.tables.rows import Inputs, PeriodHeading, Row
 
@@ -32,6 +32,7 @@ _MAKING = ("Setup cost", "Setup hours", "Unit cost", "Hours per unit")
 
 def build(inputs: Inputs) -> LotsProblem:
     reading = _Reading(inputs)
+    check_horizon(inputs.settings, reading.periods)
     reading.check_size()
     products, machines = reading.products(), reading.machines()
     routings, pins, my_plan = reading.routings(), reading.pins(), reading.my_plan()

@@ -66,10 +66,13 @@ def _summary(score: LotsScore, search: Search) -> list[Block]:
     capacity = sum(sum(machine.capacity) for machine in problem.machines)
     stops = [t + 1 for t in range(problem.periods) if MAINTAIN in _actions_in(score, t)]
     when = f"at the start of period{'s' * (len(stops) > 1)} {listed(stops)}" if stops else ""
+    label = "Maintenance stops" if len(problem.machines) == 1 else "Machine stops"
+    if stops and len(problem.machines) > 1:
+        when = f"one for each machine maintained, {when}"
     lost = float((score.hours["Maintenance"] + score.hours["Failures"]).sum())
     facts = [
         Fact("Cost", score.cost, "money", f"expected over {horizon}"),
-        Fact("Maintenance stops", "".join(score.plan.maintenance).count(MAINTAIN), "whole", when),
+        Fact(label, "".join(score.plan.maintenance).count(MAINTAIN), "whole", when),
         Fact("Setups", int(np.count_nonzero(score.plan.production)), "whole"),
         Fact("Expected failures", float(score.failures.sum()), "number"),
         Fact("Hours down", lost, "number", "for failures and maintenance"),

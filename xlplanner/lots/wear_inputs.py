@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from xlplanner.lots.problem import Wear
 from xlplanner.tables.rows import Row
-from xlplanner.tables.words import counted
+from xlplanner.tables.words import counted, listed
 from xlplanner.timeline import HOURS, Timeline
 
 _MOST_FAILURES = 1e12
@@ -23,7 +23,14 @@ def read_wear(
         missing = [n for n in range(1, oldest + 1) if n not in given]
         all_read = all(row.sound for row in rows.values())
         if given and missing and usual is None and all_read:
-            _reject_gap(machine, rows, name, missing[0], oldest)
+            # Costs that simply stop would make the longest waits free, and the plan would use them.
+            stops_short = len(given) == len(rows) == missing[0] - 1
+            if name == "Expected failures" or (name == "Maintenance cost" and stops_short):
+                _reject_gap(machine, rows, name, missing[0], oldest)
+            else:
+                where = f"Periods {listed(missing, most=6)}"
+                message = f"{name} is 0 for {where}, as neither Wear nor Machines gives it"
+                machine.note(name, f"for {machine['Machine']}, {message}")
         return [given.get(n + 1, usual[n] if usual else 0.0) for n in range(oldest)]
 
     def flat(name: str) -> list[float] | None:

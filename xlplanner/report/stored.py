@@ -9,11 +9,13 @@ from xlplanner.errors import InputError
 from xlplanner.tables.cells import Book, Cell, Line, Sheet
 
 LIVE_HINT = "Change any cell to r, m or -. The figures on this sheet follow; other sheets do not."
+TABLE_HINT = "The plan in the form of My plan. While My plan is blank, Evaluate scores this."
 CHOICE_LABEL = "Plan number"
 STORE_LABEL = "Stored plan"
+TABLE_PAGE = "Plan table"
 ACTION_LETTERS = frozenset("rm-")
 STAND_IN = " (planner"  # follows a page's name on its sheet, if the user has a sheet of that name
-_HOLDERS = ("Schedule", "Chosen plan")
+_HOLDERS = ("Schedule", TABLE_PAGE, "Chosen plan")
 
 
 def page_name(sheet: str) -> str:
@@ -26,7 +28,19 @@ def page_mark(first_page: str, page: str) -> str:
 
 
 def edited_schedule(book: Book) -> Sheet | None:
-    """The matrix of the live schedule, with any changes made to it."""
+    """The live schedule's matrix or the plan table, with any changes made to it."""
+    return _live_matrix(book) or _plan_table(book)
+
+
+def _plan_table(book: Book) -> Sheet | None:
+    found = _find(book, TABLE_HINT)
+    if found is None:
+        return None
+    sheet, start = found
+    return Sheet(sheet.name, lambda: sheet.lines[start + 1 :])
+
+
+def _live_matrix(book: Book) -> Sheet | None:
     found = _find(book, LIVE_HINT)
     if found is None:
         return None

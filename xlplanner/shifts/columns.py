@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from xlplanner.planner import GAP, MY_PLAN, PERIOD, SEED, SOLVER, START_DATE, TIME_LIMIT
+from xlplanner.genetic_settings import breeding_settings
+from xlplanner.planner import (
+    GAP,
+    MY_PLAN,
+    PERIOD,
+    PERIODS_OF_DEMAND,
+    SEED,
+    SOLVER,
+    START_DATE,
+    TIME_LIMIT,
+)
 from xlplanner.shifts.calendar import PeriodList
 from xlplanner.shifts.estimates import ThreePoint
 from xlplanner.shifts.problem import MAINTAIN, NOTHING
+from xlplanner.solving.genetic import Breeding
 from xlplanner.tables.kinds import MONEY, NAME, SHARE, YES_NO, Action, Choice, Number
 from xlplanner.tables.schema import Column, Table
 
@@ -47,6 +58,7 @@ SETTINGS = (
         default=8.0,
         aliases=("Shift length", "Hours per shift"),
     ),
+    PERIODS_OF_DEMAND,
     replace(PERIOD, default="day"),
     START_DATE,
     Column(
@@ -91,6 +103,7 @@ SETTINGS = (
     GAP,
     SEED,
     SOLVER,
+    *breeding_settings(Breeding()),
 )
 
 PARTS = Table(
@@ -127,8 +140,8 @@ DEMAND = Table(
     per_period=Column(
         "Demand",
         ThreePoint(high=MAX_UNITS),
-        "Units due by the end of the period. If unsure, type low; likely; high.",
-        blank="0",
+        "Units due by the end of the period, or 0. If unsure, type low; likely; high.",
+        required=True,
     ),
 )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import ROUND_FLOOR, Context
 
 from xlplanner.errors import InfeasibleError
@@ -92,5 +92,12 @@ def _cause(problem: ShiftsProblem, part: int, period: int, units: int) -> str:
     )
     return (
         f"making that takes about {round(hours, 2):,g} more hours of "
-        f"{listed(workers, 'or', _MOST_NAMES)} on {listed(machines, 'or', _MOST_NAMES)}"
+        f"{_any_of(workers, 'workers')} on {_any_of(machines, 'machines')}"
     )
+
+
+def _any_of(names: Collection[str], plural: str) -> str:
+    """A list cut short with "or 16 more" would read as hours here."""
+    if len(names) <= _MOST_NAMES:
+        return listed(names, "or")
+    return f"any of {len(names):,} {plural} (such as {next(iter(names))})"

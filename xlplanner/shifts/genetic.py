@@ -12,7 +12,7 @@ from xlplanner.shifts.draft import Draft, Floats, Ways
 from xlplanner.shifts.goal import Goal, Outline
 from xlplanner.shifts.optimiser import Optimiser
 from xlplanner.shifts.problem import Maintenance, ShiftsProblem
-from xlplanner.solving.genetic import Breeding, evolve
+from xlplanner.solving.genetic import evolve
 from xlplanner.solving.search import Search
 
 _BIAS = 0.6  # how far a gene can raise the price of a skill
@@ -28,7 +28,7 @@ def breed(problem: ShiftsProblem, search: Search) -> list[Outline]:
         figures = np.array([(d.cost, d.failures, sum(d.short)) for d in drafts])
         return figures[:, :2], figures[:, 2] + np.maximum(figures[:, 1] - problem.max_failures, 0)
 
-    last = evolve(judge, decoder.genes, search, Breeding(), np.zeros((1, decoder.genes)))
+    last = evolve(judge, decoder.genes, search, problem.breeding, np.zeros((1, decoder.genes)))
     outlines = list(dict.fromkeys(decoder.draft(genes).outline() for genes in last))
     if sound := [o for o in outlines if not o.short and o.failures <= problem.max_failures]:
         return sound

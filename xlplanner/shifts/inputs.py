@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from xlplanner.planner import MY_PLAN, timeline_of
+from xlplanner.genetic_settings import breeding_of
+from xlplanner.planner import MY_PLAN, check_horizon, timeline_of
 from xlplanner.shifts.calendar import Calendar
 from xlplanner.shifts.columns import MAX_SHIFTS, OWN_PLAN
 from xlplanner.shifts.problem import (
@@ -30,6 +31,7 @@ MAX_CHOICES = 3_000_000  # skills, or pairs of a worker and a machine, times shi
 
 def build(inputs: Inputs) -> ShiftsProblem:
     settings, calendar = inputs.settings, _calendar(inputs)
+    check_horizon(settings, calendar.periods)
     shifts = _shifts(inputs)
     workers = tuple(_worker(row, calendar) for row in inputs["Workers"])
     entries = [(row, _shift_of(row, calendar, shifts)) for row in inputs[MY_PLAN]]
@@ -44,7 +46,7 @@ def build(inputs: Inputs) -> ShiftsProblem:
         column: {name: place for place, name in enumerate(inputs[f"{column}s"].names)}
         for column in ("Worker", "Machine", "Part")
     }
-    demand = {row["Part"]: tuple(d or 0.0 for d in row.periods) for row in inputs["Demand"]}
+    demand = {row["Part"]: tuple(row.periods) for row in inputs["Demand"]}
     problem = ShiftsProblem(
         parts=tuple(_part(row, demand, calendar.periods) for row in inputs["Parts"]),
         machines=tuple(map(_machine, inputs["Machines"])),
@@ -58,6 +60,7 @@ def build(inputs: Inputs) -> ShiftsProblem:
         reliability_weight=settings["Reliability weight"],
         min_reliability=settings["Min reliability"] or 0.0,
         method=settings["Method"],
+        breeding=breeding_of(settings),
         what_ifs=settings["What-ifs"] == "yes",
         my_plan=_roster(entries, places) if entries else None,
     )

@@ -64,8 +64,8 @@ class Network:
         self._arcs = list(self._link(search))
         if len(self._timings) * sum(len(arcs.head) for arcs in self._arcs) > _MOST_WORK:
             raise TooLarge
-        usual = max(s.unit_cost / s.hours_per_unit for s in problem.skills)
-        usual += max(s.labour_cost for s in problem.skills) / problem.shift_hours
+        usual = max((s.unit_cost / s.hours_per_unit for s in problem.skills), default=0.0)
+        usual += max((s.labour_cost for s in problem.skills), default=0.0) / problem.shift_hours
         wear = max(wear_of(problem, m, [])[1][0] for m in range(len(problem.machines)))
         # Each column weighs cost and failures. The first is cost alone, and the last failures.
         prices = [(1, blend * usual / (wear or 1)) for blend in _BLENDS]

@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from xlplanner.shifts.estimates import highest
+from xlplanner.solving.genetic import Breeding
 from xlplanner.timeline import Timeline
 
 MAINTAIN, NOTHING = "m", "-"
@@ -102,6 +103,7 @@ class ShiftsProblem:
     cost_weight: float = 0.5
     reliability_weight: float = 0.5
     min_reliability: float = 0.0
+    breeding: Breeding = field(default_factory=Breeding)
     method: str = "auto"
     what_ifs: bool = True
     my_plan: Roster | None = None

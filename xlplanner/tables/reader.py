@@ -21,7 +21,7 @@ def read_inputs(
     """Faults are left in the findings, so that a planner can add its own before any is raised."""
     findings = Findings(notes=[Fault(note) for note in book.notes])
     read: dict[str, Rows] = {}
-    inputs = Inputs(read_settings(entries, settings, findings), read, findings)
+    inputs = Inputs(read_settings(entries, settings, findings, tables), read, findings)
     known = [SETTINGS, *(name for table in tables for name in (table.name, *table.aliases))]
     spare = [sheet for sheet in input_sheets(book) if not is_called(sheet.name, known)]
     for table in tables:

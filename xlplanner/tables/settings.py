@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from xlplanner.errors import Fault, InputError
@@ -12,7 +12,7 @@ from xlplanner.tables.habits import Habits
 from xlplanner.tables.kinds import Number, Unreadable
 from xlplanner.tables.locate import Region, find_region
 from xlplanner.tables.rows import Findings, Settings
-from xlplanner.tables.schema import Column, Headings
+from xlplanner.tables.schema import Column, Headings, Table
 from xlplanner.tables.units import time_unit
 from xlplanner.tables.values import ColumnReader
 from xlplanner.tables.words import fold, misspelling_of, nearest, split_unit
@@ -78,13 +78,18 @@ def _first_filled(cells: Iterable[Cell]) -> int:
     return next(place for place, cell in enumerate(cells) if cell is not None)
 
 
-def read_settings(entries: list[Entry], declared: Iterable[Column], findings: Findings) -> Settings:
+def read_settings(
+    entries: list[Entry],
+    declared: Iterable[Column],
+    findings: Findings,
+    tables: Sequence[Table] = (),
+) -> Settings:
     settings = Settings({column.name: column for column in declared}, findings)
     headings = Headings(settings.declared.values())
     chosen: dict[str, tuple[Entry, str]] = {}
     for entry in entries:
         if (match := headings.match(entry.name)) is None:
-            _report_unknown(entry, settings)
+            _report_unknown(entry, settings, tables)
             continue
         name = match[0].name
         earlier = chosen[name][0] if name in chosen else None
@@ -134,8 +139,13 @@ def _settle_percentage(settings: Settings, name: str, typed: str) -> None:
         settings.note(name, f"{name} is taken as {taken:g}%; {fix}")
 
 
-def _report_unknown(entry: Entry, settings: Settings) -> None:
+def _report_unknown(entry: Entry, settings: Settings, tables: Sequence[Table]) -> None:
     if entry.sheet and entry.value is None:
+        return
+    if home := _home_of(entry.name, tables):
+        table, column = home
+        message = f"{column.name} is not a setting; enter it in the {table.name} table instead"
+        settings.findings.faults.append(Fault(message, entry.sheet, entry.name_cell))
         return
     typed = split_unit(str(entry.name))[0]
     misspelt = misspelling_of(str(entry.name), settings.declared)
@@ -149,3 +159,13 @@ def _report_unknown(entry: Entry, settings: Settings) -> None:
     # A row such as "Prepared by" is the user's own; a near miss would quietly change the plan.
     is_fault = not entry.sheet or misspelt or isinstance(entry.name, BadCell)
     (settings.findings.faults if is_fault else settings.findings.notes).append(fault)
+
+
+def _home_of(name: Cell, tables: Sequence[Table]) -> tuple[Table, Column] | None:
+    """The table that takes this figure. A row such as "Machine" or "Date" is the user's own."""
+    for table in tables:
+        columns = (*table.columns, table.per_period)
+        figures = Headings(c for c in columns if c and isinstance(c.kind, Number))
+        if not table.is_log and (match := figures.match(name)):
+            return table, match[0]
+    return None
