@@ -41,6 +41,7 @@ def cores() -> None:
         _make_plant(Path(folder))
         runs = {workers: measure(_proven, folder, workers) for workers in (1, core_count())}
     show("Workers", "Proven", "Seconds", "Speed-up")
+    show(*["---"] * 4)
     for workers, run in runs.items():
         show(workers, run.value, f"{run.seconds:.1f}", f"{runs[1].seconds / run.seconds:.2f}")
 

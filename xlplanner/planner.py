@@ -81,11 +81,18 @@ def timeline_of(settings: Settings) -> Timeline:
 
 def check_horizon(settings: Settings, periods: int) -> None:
     """For a planner that declares `PERIOD` and `PERIODS_OF_DEMAND`."""
-    name, period = PERIODS_OF_DEMAND.name, settings[PERIOD.name]
+    name = PERIODS_OF_DEMAND.name
     if periods and settings[name] not in (None, periods):
         fault = f"{name} is {settings[name]:,}, but Demand sets the horizon, and it has {periods:,}"
         settings.reject(name, f"{fault}; clear {name}, or change the columns of Demand")
-    elif (unit := settings.time_units.get(name, period)) not in (period, "period"):
+    else:
+        check_period_unit(settings, name)
+
+
+def check_period_unit(settings: Settings, name: str) -> None:
+    """A setting that counts periods may be typed as `Horizon (years)`."""
+    period = settings[PERIOD.name]
+    if (unit := settings.time_units.get(name, period)) not in (period, "period"):
         settings.reject(name, f"{name} is in {unit}s, but Period is {period}; change one of them")
 
 

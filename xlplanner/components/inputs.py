@@ -17,7 +17,7 @@ from xlplanner.components.problem import (
     Limits,
     Schedule,
 )
-from xlplanner.planner import MY_PLAN
+from xlplanner.planner import MY_PLAN, check_period_unit
 from xlplanner.tables.kinds import Unreadable
 from xlplanner.tables.periods import period_index, period_indexes
 from xlplanner.tables.rows import Inputs, Row, Rows, Settings
@@ -32,7 +32,8 @@ def build(inputs: Inputs) -> ComponentsProblem:
     settings = inputs.settings
     clock = Clock.of(settings)
     _check_size(inputs, clock)
-    _check_period_units(settings, clock)
+    check_period_unit(settings, "Periods")
+    check_period_unit(settings, "Look-ahead periods")
     _note_mixed_units(inputs)
     rows, history = completed(inputs, clock)
     components = {row["Component"]: _component(row, clock) for row in rows}
@@ -73,14 +74,6 @@ def _check_size(inputs: Inputs, clock: Clock) -> None:
             f"components times periods is {cells:,}, and the limit is {MAX_SCHEDULE_CELLS:,}; "
             "plan fewer or longer periods",
         )
-
-
-def _check_period_units(settings: Settings, clock: Clock) -> None:
-    period = clock.timeline.period
-    for name in ("Periods", "Look-ahead periods"):
-        if (unit := settings.time_units.get(name, period)) not in (period, "period"):
-            fix = f"give it in {period}s, or change Period"
-            settings.reject(name, f"{name} is in {unit}s, but Period is {period}; {fix}")
 
 
 def _note_mixed_units(inputs: Inputs) -> None:

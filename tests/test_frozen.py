@@ -1,0 +1,43 @@
+"""Workbooks saved by a release open whole in every later one. Never rebuild these files."""
+
+import json
+
+import pytest
+
+import xlplanner
+from tests.support import ROOT
+from xlplanner import registry
+from xlplanner.report.stored import edited_schedule
+
+FROZEN = ROOT / "tests" / "frozen" / "version-1"
+ANSWERS = json.loads((FROZEN / "answers.json").read_text("utf-8"))
+
+
+def test_every_planner_has_a_frozen_workbook():
+    assert {answer["model"] for answer in ANSWERS.values()} == set(registry.MODELS)
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_a_version_1_workbook_opens_whole_and_plans_as_it_did(name):
+    problem, answer = xlplanner.read(FROZEN / name), ANSWERS[name]
+    assert problem.model == answer["model"]
+    assert {name: str(value) for name, value in problem.settings.items()} == answer["settings"]
+    filled = {name: int(frame.count().sum()) for name, frame in problem.tables.items()}
+    assert filled == answer["filled cells"]
+    assert xlplanner.evaluate(problem).objectives == pytest.approx(answer["my plan"])
+    assert xlplanner.plan(problem).objectives == pytest.approx(answer["best plan"])
+
+
+@pytest.mark.parametrize("model", registry.MODELS)
+def test_the_plan_on_a_version_1_result_sheet_reads_back(model):
+    name = f"{model}.plan.xlsx"
+    problem = xlplanner.read(FROZEN / name)
+    shown = xlplanner.evaluate(problem, edited_schedule(problem.book) or {})
+    assert shown.objectives == pytest.approx(ANSWERS[name]["best plan"])
+
+
+def test_a_version_1_front_still_gives_its_plans():
+    answers = json.loads((FROZEN / "front.json").read_text("utf-8"))
+    problem = xlplanner.read(FROZEN / "components.front.xlsx")
+    for number, objectives in enumerate(answers, start=1):
+        assert xlplanner.evaluate(problem, number).objectives == pytest.approx(objectives)
