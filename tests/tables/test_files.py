@@ -96,6 +96,14 @@ def test_a_failure_history_is_sent_to_fit(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("code_page", "name"), [("cp936", "袄绢涧"), ("cp1250", "Łożysko")])
+def test_the_computers_own_code_page_comes_before_a_guess(tmp_path, monkeypatch, code_page, name):
+    monkeypatch.setattr("locale.getencoding", lambda: code_page)
+    path = tmp_path / "a.csv"
+    path.write_bytes(f"{','.join(ROWS[0])}\n{name},2,0.01,1,1\n".encode(code_page))
+    assert xlplanner.read(path, SETTINGS).data.components[0].name == name
+
+
 def test_a_lone_sheet_of_any_name(tmp_path):
     assert xlplanner.read(save_book(tmp_path / "a.xlsm", {"Sheet1": ROWS}), SETTINGS).data == CLEAN
 

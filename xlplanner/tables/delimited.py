@@ -5,9 +5,11 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import locale
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from xlplanner.errors import Fault, InputError
@@ -52,6 +54,10 @@ def _guess(data: bytes) -> tuple[str, str]:
     if len(_STRAY_BYTE.findall(patchy)) * 2 < len(re.findall("[^\x00-\x7f]", patchy)):
         mended = _STRAY_BYTE.sub(lambda stray: _western(stray[0]), patchy)
         return mended, "UTF-8 with some cp1252 letters"
+    # Excel saves a plain CSV in the computer's own code page, which beats any guess.
+    if re.fullmatch(r"cp(?!1252)\d{3,4}", own := locale.getencoding()):
+        with suppress(UnicodeDecodeError, LookupError):
+            return data.decode(own), own
     encoding = "cp1252"
     # Western text has its accents one or two at a time, too few for a detector to go on.
     if re.search(rb"[\x80-\xff]{4}", data):
