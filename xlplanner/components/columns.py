@@ -57,8 +57,8 @@ _GOALS = tuple(
         Column(
             f"{name.capitalize()} goal",
             kind,
-            f"For Objective = goals: the {name} that would satisfy you. It may be missed.",
-            blank="none; but the best possible if it has a weight, or all three are blank",
+            f"For Objective = goals: the {name} that would satisfy you. It may be missed. With a "
+            "weight but no goal, or no goals at all, the best possible is the goal.",
         ),
         Column(
             f"{name.capitalize()} weight",
