@@ -96,9 +96,15 @@ class _Run:
         if tree is None:
             return True
         pricing = self.search.elapsed() - began
+        next_pricing = pricing * following.work / this.work if following else math.inf
         # Finer prices must leave time for the search that they are meant to shorten.
-        if following and pricing * following.work / this.work < self.search.remaining() / 2:
-            return self._widen(tree, pricing)
+        if next_pricing < self.search.remaining() / 2:
+            if self._widen(tree, pricing):
+                return True
+            # The finest prices are dear, and the search often ends sooner without them.
+            if following is _ROUNDS[-1]:
+                tree.exhaust(self.search.within(next_pricing / 2))
+            return self.finished()
         if not self._widen(tree, math.inf):
             tree.exhaust(self.search)
         return True
