@@ -22,10 +22,13 @@ class TooLarge(Exception):
 
 def unbeaten(groups: Indices, figures: Floats) -> Indices:
     """The rows that no row of the same group matches or beats in every column, by group."""
-    # In order of their sums, a row can only be beaten by an earlier one.
-    sums = figures @ (1 / np.maximum(np.ptp(figures, axis=0), SLACK)) if len(groups) else groups
-    left = np.lexsort((sums, groups))
-    columns, kept = np.ascontiguousarray(figures[left].T), [left[:0]]
+    if not len(groups):
+        return groups
+    columns = np.ascontiguousarray(figures.T)
+    # In order of their sums, a row can only be beaten by an earlier one. One key sorts quickest.
+    sums = (1 / np.maximum(np.ptp(columns, axis=1), SLACK)) @ columns
+    left = np.argsort(groups + (sums - sums.min()) / (len(columns) + 1))
+    columns, kept = columns.take(left, axis=1), []
     while len(left):
         firsts = np.flatnonzero(np.diff(groups[left], prepend=-1))
         sizes = np.diff(firsts, append=len(left))
@@ -33,7 +36,7 @@ def unbeaten(groups: Indices, figures: Floats) -> Indices:
         better = np.zeros(len(left), bool)
         for column in columns:
             better |= column < np.repeat(column[firsts] - 1e-12 * np.abs(column[firsts]), sizes)
-        left, columns = left[better], columns[:, better]
+        left, columns = left[better], columns.compress(better, axis=1)
     rows = np.concatenate(kept)
     return rows[np.argsort(groups[rows], kind="stable")]
 
