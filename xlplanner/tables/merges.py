@@ -15,12 +15,14 @@ def filled_down(
     starting = defaultdict(list)
     for area in merges:
         starting[area.top].append(area)
-    running: list[tuple[Area, Cell]] = []
+    running: dict[int, tuple[int, Cell]] = {}  # by column: the last row, and the value
     for number, cells in rows:
-        running = [(area, cell) for area, cell in running if area.bottom >= number]
         if running and cells.count(None) < len(cells):
-            for area, cell in running:
-                cells += [None] * (area.left + 1 - len(cells))
-                cells[area.left] = cell
-        running += [(a, cells[a.left]) for a in starting.get(number, ()) if a.left < len(cells)]
+            running = {column: merge for column, merge in running.items() if merge[0] >= number}
+            cells += [None] * (max(running, default=0) + 1 - len(cells))
+            for column, (_, cell) in running.items():
+                cells[column] = cell
+        for area in starting.get(number, ()):
+            if area.left < len(cells):
+                running[area.left] = area.bottom, cells[area.left]
         yield number, cells

@@ -178,6 +178,8 @@ class _Workbook:
     def _rows(self, part: str) -> Iterator[tuple[int, list[Cell]]]:
         with _reading(self.name):
             xml = self.archive.read(part)
+            if xml.count(b"mergeCell ") > _MAX_OTHER_ELEMENTS:
+                raise _too_large(self.name)
             merges = [_area(found.decode()) for found in _MERGE.findall(xml)]
         yield from filled_down(self._stored_rows(xml), merges)
 
