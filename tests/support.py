@@ -61,3 +61,25 @@ def through_libreoffice(paths, folder):
     command = [program, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=600)
     return [folder / path.name for path in paths]
+
+
+def described(file):
+    """What a user would notice. The bytes also depend on XlsxWriter's version."""
+    return {
+        sheet.title: (
+            [
+                (
+                    c.coordinate,
+                    getattr(c.value, "text", c.value),
+                    c.number_format,
+                    c.fill.fgColor.rgb,
+                )
+                for r in sheet
+                for c in r
+            ],
+            [(str(v.sqref), v.formula1, v.prompt) for v in sheet.data_validations.dataValidation],
+            {name: table.ref for name, table in dict.items(sheet.tables)},
+            {letter: round(column.width) for letter, column in sheet.column_dimensions.items()},
+        )
+        for sheet in openpyxl.load_workbook(file)
+    }

@@ -2,30 +2,12 @@
 
 import io
 
-import openpyxl
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, described
 from xlplanner import reference, templates
 
 BUILDERS = templates.builders()
-
-
-def described(file):
-    """What a user would notice. The bytes also depend on XlsxWriter's version."""
-    return {
-        sheet.title: (
-            [
-                (c.coordinate, c.value, c.number_format, c.fill.fgColor.rgb)
-                for r in sheet
-                for c in r
-            ],
-            [(str(v.sqref), v.formula1, v.prompt) for v in sheet.data_validations.dataValidation],
-            {name: table.ref for name, table in dict.items(sheet.tables)},
-            {letter: round(column.width) for letter, column in sheet.column_dimensions.items()},
-        )
-        for sheet in openpyxl.load_workbook(file)
-    }
 
 
 @pytest.mark.parametrize("name", BUILDERS)

@@ -2,12 +2,11 @@
 
 import io
 import re
-import zipfile
 
 import openpyxl
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, described
 from xlplanner.excel import showcase
 from xlplanner.excel.functions import declared
 from xlplanner.excel.functions.declaration import REFUSAL
@@ -84,9 +83,4 @@ def test_the_template_and_the_reference_page_are_up_to_date():
     """Rebuild them with `python -m xlplanner.excel.showcase`."""
     page = ROOT / "docs" / "reference" / "functions.md"
     assert page.read_text(encoding="utf-8") == showcase.reference_page()
-    assert parts(TEMPLATE.read_bytes()) == parts(showcase.template_bytes())
-
-
-def parts(workbook):
-    with zipfile.ZipFile(io.BytesIO(workbook)) as package:
-        return {name: package.read(name) for name in package.namelist()}
+    assert described(TEMPLATE) == described(io.BytesIO(showcase.template_bytes()))
