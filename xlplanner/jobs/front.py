@@ -33,9 +33,9 @@ def front(problem: JobsProblem, search: Search) -> list[Solution[Plan]]:
     searched, search = _leaving_time_to_finish(pool, search, min(most, _MOST_SEARCHED))
     if problem.genetic:
         breed(pool, range(len(OBJECTIVES)), search)
-    elif not (proven := _prove(pool, search.within(search.remaining() * 0.7))):
-        _aim_at_blends(pool, search.within(search.remaining() * 0.7))
-        _fill_the_gaps(pool, search.within(search.remaining() * 0.9), searched)
+    elif not (proven := _prove(pool, search.share(0.7))):
+        _aim_at_blends(pool, search.share(0.7))
+        _fill_the_gaps(pool, search.share(0.9), searched)
     if not pool.found:
         raise pool.no_plan(proven)
 
@@ -69,9 +69,9 @@ def _prove(pool: Pool, search: Search) -> bool:
 def _aim_at_blends(pool: Pool, search: Search) -> None:
     """Search for each objective alone, and then for random blends of them."""
     count, jobs = len(OBJECTIVES), pool.shop.jobs
-    extremes = search.within(search.remaining() * 0.4)
+    extremes = search.share(0.4)
     for objective, name in enumerate(OBJECTIVES):
-        share = extremes.within(extremes.remaining() / (count - objective))
+        share = extremes.share(1 / (count - objective))
         pool.improve(Goal.only(objective), share, f"Best {name}", patience=2 * jobs)
     for turn, weights in enumerate(pool.random.dirichlet([0.6] * count, _BLENDS)):
         if search.over() or not pool.found:
@@ -80,7 +80,7 @@ def _aim_at_blends(pool: Pool, search: Search) -> None:
         points = points[non_dominated(points)]
         # By range, so that an objective which varies little still gets its say.
         goal = Goal(weights / _ranges(points))
-        share = search.within(search.remaining() / (_BLENDS - turn))
+        share = search.share(1 / (_BLENDS - turn))
         stage = f"Trade-off {turn + 1} of {_BLENDS}"
         pool.improve(goal, share, stage, patience=jobs // 2 + 1)
 

@@ -78,7 +78,7 @@ class Pool:
     def prove(self, goal: Goal, search: Search, stage: str) -> bool:
         """Add the very best plan for a goal, if the case is small enough. Returns whether it is."""
         if self._provable:
-            self.improve(goal, search.within(search.remaining() / 4), stage, _SHAKES_BEFORE_A_PROOF)
+            self.improve(goal, search.share(1 / 4), stage, _SHAKES_BEFORE_A_PROOF)
             to_beat = self.best(goal).value(goal) if self.found else np.inf
             search.report(f"{stage}: proving", to_beat)
             try:

@@ -42,8 +42,8 @@ def patience(jobs: int) -> int:
 
 
 def _optimise(pool: Pool, goal: Goal, search: Search, stage: str) -> bool:
-    most = search.within(search.remaining() * (1 - _SHARE_FOR_TIES))
-    proven = pool.prove(goal, most.within(most.remaining() * _SHARE_FOR_PROOFS), stage)
+    most = search.share(1 - _SHARE_FOR_TIES)
+    proven = pool.prove(goal, most.share(_SHARE_FOR_PROOFS), stage)
     proven = proven or pool.improve(goal, most, stage, patience(pool.shop.jobs))
     ties = goal.breaking_ties(pool.best(goal).losses)
     pool.improve(ties, search, "Breaking ties", patience=min(pool.shop.jobs, 20))
@@ -77,14 +77,14 @@ def _compromise(pool: Pool, search: Search) -> Solution[Plan]:
 
 
 def _find_best_values(pool: Pool, objectives: list[int], search: Search) -> bool:
-    proving = search.within(search.remaining() * _SHARE_FOR_PROOFS)
+    proving = search.share(_SHARE_FOR_PROOFS)
     if all(pool.prove(Goal.only(o), proving, f"Best {OBJECTIVES[o]}") for o in objectives):
         return True
-    search = search.within(search.remaining() * _SHARE_FOR_BEST_VALUES)
+    search = search.share(_SHARE_FOR_BEST_VALUES)
     bounds_met = [
         pool.improve(
             Goal.only(objective),
-            search.within(search.remaining() / (len(objectives) - turn)),
+            search.share(1 / (len(objectives) - turn)),
             f"Best {OBJECTIVES[objective]}",
             patience(pool.shop.jobs) // 4,
         )

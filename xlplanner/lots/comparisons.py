@@ -46,7 +46,7 @@ def rivals(score: LotsScore, search: Search) -> Mapping[str, Plan]:
     problem, plans = score.problem, {}
     choices, search = _rival_maintenance(problem), search.within(_rivals_seconds(search))
     for done, (name, maintenance) in enumerate(choices.items()):
-        side = search.within(search.remaining() / (len(choices) - done))
+        side = search.share(1 / (len(choices) - done))
         pinned = _with_maintenance(problem, maintenance)
         plan, settled = _best_lots(pinned, side, _hint(score))
         if settled:
@@ -122,7 +122,7 @@ def by_cycle(score: LotsScore, search: Search) -> dict[Cycles, Solution[Plan] | 
         for done, (choice, known) in enumerate(unsettled):
             if search.over():
                 return best
-            share = search.within(search.remaining() / (len(unsettled) - done))
+            share = search.share(1 / (len(unsettled) - done))
             hint = known.plan.production if known else _hint(score)
             cyclic = _with_cycles(problem, choice)
             with suppress(InfeasibleError):

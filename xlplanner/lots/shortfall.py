@@ -47,14 +47,14 @@ class Overtime:
         periods = self._problem.periods
         sure = np.flatnonzero(surely_missing(self._problem))
         short = int(sure[0]) if sure.size else periods - 1
-        result = self._up_to(short, search.within(search.remaining() / 4))
+        result = self._up_to(short, search.share(1 / 4))
         if not sure.size and not _is_short(result):
             return self._model.plan(result) if result.found else None
         # The first short period lies after `fine`, and no later than `short`.
         fine, first = -1, True
         while short - fine > 1:
             middle = (fine + short) // 2
-            attempt = self._up_to(middle, search.within(search.remaining() / 3))
+            attempt = self._up_to(middle, search.share(1 / 3))
             if _is_short(attempt):
                 short, result = middle, attempt
             else:

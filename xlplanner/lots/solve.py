@@ -93,9 +93,6 @@ class _Run:
     def _gap(self) -> float:
         return relative_gap(self.cost, min(self.bound, self.cost))
 
-    def share(self, part: float) -> Search:
-        return self.search.within(part * self.search.remaining())
-
     def offer(self, plan: Plan) -> None:
         def rank(score: LotsScore) -> tuple[bool, float, float]:
             return bool(score.violations), float(score.overtime.sum()), score.cost
@@ -131,9 +128,9 @@ class _Run:
         """Give a guide to the setups, then raise the bound on a thread while the solver works."""
         self.search.report("Pricing the hours", self.cost)
         pricing = Pricing(self.problem, self.best.cost)
-        tree = Tree(pricing, pricing.root(self.share(0.25), self.cost))
+        tree = Tree(pricing, pricing.root(self.search.share(0.25), self.cost))
         self._bounds["tree"] = tree.bound
-        guide = tree.dive(self.share(0.2), self.cost).setups
+        guide = tree.dive(self.search.share(0.2), self.cost).setups
         machines, _, periods = self.problem.shape
         ended = threading.Event()
         search = replace(self.search, interrupt=ended)
@@ -158,11 +155,11 @@ class _Run:
         # Fractions are far quicker to search, and `offer` rounds them.
         improver = Improver(self.best, guide, search.seed, whole_units=False)
         self._take(improver.round_guide(search))
-        self._take(improver.steps(self.share(0.3), patience))
+        self._take(improver.steps(self.search.share(0.3), patience))
         if solvable and math.isfinite(self.bound) and self.bound < (1 - _WIDE_GAP) * self.cost:
-            self.solve_whole(self.share(0.4), cuts=True)
+            self.solve_whole(self.search.share(0.4), cuts=True)
             improver.consider(self.best.plan)
-        self._take(improver.steps(self.share(0.8) if whole_units else search, patience))
+        self._take(improver.steps(self.search.share(0.8) if whole_units else search, patience))
         if whole_units:
             improver = Improver(self.best, guide, search.seed, whole_units=True)
             self._take(improver.steps(search, patience // 4))

@@ -55,7 +55,7 @@ def _searched(optimiser: Optimiser, search: Search) -> _Front:
     cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.2)
     safe = optimiser.minimise(
         Goal(0, 1, problem.max_failures),
-        search.within(0.25 * search.remaining()),
+        search.share(0.25),
         cheap.best.roster,
         "Finding the fewest failures",
     )
@@ -101,6 +101,6 @@ def _sweep(
         if search.over():
             return
         search.report(f"Trade-offs: {done + 2} plans")
-        brief = search.within(search.remaining() / (len(limits) - done))
+        brief = search.share(1 / (len(limits) - done))
         latest = optimiser.adjust(Goal(1, 0, limit), brief, latest.roster).best
         yield latest

@@ -55,7 +55,7 @@ class Optimiser:
         if self._network_untried:
             self._network_untried = False
             with suppress(TooLarge):
-                self._network = Network(self.problem, search.within(0.7 * search.remaining()))
+                self._network = Network(self.problem, search.share(0.7))
         return self._network
 
     def minimise(
@@ -70,11 +70,11 @@ class Optimiser:
         if network := self.network(search):
             return _best_in(network, goal, search) or Attempt(annealer.best, False, proven=True)
         if self.is_small:
-            annealer.run(search.within(0.3 * search.remaining()), 2 * _FIRST_MOVES * self._lots)
+            annealer.run(search.share(0.3), 2 * _FIRST_MOVES * self._lots)
             attempt = Attempt(annealer.best, annealer.sound)
         else:
             share = 0.5 if self.uses_solver else 1.0
-            attempt = self._anneal(annealer, goal, search.within(share * search.remaining()))
+            attempt = self._anneal(annealer, goal, search.share(share))
         if self.uses_solver and not attempt.proven and not _near(attempt, goal, search.gap):
             attempt = self.solve(goal, search, attempt, stage)
         return attempt
@@ -87,7 +87,7 @@ class Optimiser:
         if self._lacks_a_skill():
             return Attempt(annealer.best, sound=False, proven=True)
         if self.is_small:
-            annealer.run(search.within(0.3 * search.remaining()), _FIRST_MOVES * self._lots)
+            annealer.run(search.share(0.3), _FIRST_MOVES * self._lots)
             known = Attempt(annealer.best, annealer.sound)
             return self.solve(goal, search, known, nodes=_BRIEF_NODES)
         if limit_price:
@@ -123,16 +123,13 @@ class Optimiser:
         return any(any(p.needs) and index not in makeable for index, p in enumerate(problem.parts))
 
     def _anneal(self, annealer: Annealer, goal: Goal, search: Search) -> Attempt:
-        def part_of(share: float) -> Search:
-            return search.within(share * search.remaining())
-
-        annealer.run(part_of(0.1), _FIRST_MOVES * self._lots, heat=0.2)
+        annealer.run(search.share(0.1), _FIRST_MOVES * self._lots, heat=0.2)
         if not annealer.sound:
             limits_only = Goal(max_failures=goal.max_failures)
-            if lower_bound(self.problem, limits_only, 1.0, part_of(0.2)).bound > 1e-6:
-                annealer.run(part_of(0.2), 2 * _FIRST_MOVES * self._lots)
+            if lower_bound(self.problem, limits_only, 1.0, search.share(0.2)).bound > 1e-6:
+                annealer.run(search.share(0.2), 2 * _FIRST_MOVES * self._lots)
                 return Attempt(annealer.best, sound=False, proven=True)
-        prices = lower_bound(self.problem, goal, annealer.likely_value(), part_of(0.35))
+        prices = lower_bound(self.problem, goal, annealer.likely_value(), search.share(0.35))
         annealer.follow(prices)
         annealer.run(search, (0.5 if self.uses_solver else 1) * _MOVES * self._lots, prices.bound)
         attempt = Attempt(annealer.best, annealer.sound, prices.bound)

@@ -48,7 +48,7 @@ def stated_model(problem: ShiftsProblem) -> Model:
 def sound_attempt(optimiser: Optimiser, goal: Goal, search: Search, share: float = 1) -> Attempt:
     """A search in a share of the time, or in all of it if that finds no plan."""
     stage = "Finding the least cost" if goal.cost_weight else "Finding the fewest failures"
-    attempt = optimiser.minimise(goal, search.within(share * search.remaining()), stage=stage)
+    attempt = optimiser.minimise(goal, search.share(share), stage=stage)
     if not (attempt.sound or attempt.proven or search.over()):
         attempt = optimiser.minimise(goal, search, attempt.best.roster, stage)
     if not attempt.sound:
@@ -87,7 +87,7 @@ def _weighted(optimiser: Optimiser, search: Search) -> Solution[Roster]:
     cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.3)
     safe = optimiser.minimise(
         Goal(0, 1, problem.max_failures),
-        search.within(0.4 * search.remaining()),
+        search.share(0.4),
         cheap.best.roster,
         "Finding the fewest failures",
     )

@@ -35,7 +35,7 @@ def what_ifs(score: ShiftsScore, search: Search) -> WhatIfs:
     search = search.within(_SHARE_OF_TIME * search.time_limit)
 
     def turn(turns_left: float) -> Search:
-        return search.within(search.remaining() / turns_left)
+        return search.share(1 / turns_left)
 
     unchanged = replanner.settle(turn(5))
     high = problem.at_high_values

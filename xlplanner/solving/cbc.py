@@ -51,7 +51,7 @@ def solve(
         if search.over():
             return Answer(Stop.LIMIT)
         # CBC looks at its clock seldom, and needs a while to write out its plan.
-        own = search.within(0.95 * search.remaining())
+        own = search.share(0.95)
         code, log = _run(_arguments(matrix, own, start is not None, effort), folder, search, watch)
         if code == 0 and (folder / "values.bin").exists():
             return _answer(matrix, folder, log, own)

@@ -63,6 +63,10 @@ class Search:
         """The same search for one of its stages, which must end within `seconds` from now."""
         return replace(self, time_limit=min(self.time_limit, self.elapsed() + seconds))
 
+    def share(self, part: float) -> Search:
+        """A stage that may take this part of the time that is left."""
+        return self.within(part * self.remaining())
+
     def report(self, stage: str, best: float | None = None, bound: float | None = None) -> None:
         if self.on_progress is not None:
             self.on_progress(Progress(stage, self.elapsed(), best, bound))

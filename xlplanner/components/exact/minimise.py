@@ -77,7 +77,7 @@ class _Run:
     def solve(self) -> None:
         coarsest = self._bytes(_ROUNDS[0].density)
         if coarsest * self.stops.end > _SLOW_TO_PRICE:
-            self._polish(self.search.within(self.search.remaining() / 5))
+            self._polish(self.search.share(1 / 5))
         if coarsest > MOST_BYTES:
             self._bound_in_parts(-(-coarsest // _FINE_TABLE_BYTES))
             self._polish(self.search)
@@ -114,7 +114,7 @@ class _Run:
 
     def _price(self, this: _Round) -> Tree | None:
         """A search on freshly settled prices; None if there is no time or no need for one."""
-        stage = self.search.within(self.search.remaining() * _PRICING_SHARE)
+        stage = self.search.share(_PRICING_SHARE)
         grid = Grid(self.model, this.density)
         prices = Prices(self.model, self.stops, grid)
         tree = Tree(self.model, self.stops, grid, prices, self.best)
@@ -156,7 +156,7 @@ class _Run:
 
     def _bound_in_parts(self, parts: int) -> None:
         """For a machine too large for one set of tables: each part picks its own stops."""
-        stage, bound = self.search.within(self.search.remaining() / 2), 0.0
+        stage, bound = self.search.share(1 / 2), 0.0
         step = max(1, self.model.size // parts)
         for first in range(0, self.model.size, step):
             part = self.model.part(slice(first, first + step))

@@ -37,7 +37,7 @@ def front(problem: ComponentsProblem, search: Search) -> list[Solution[Schedule]
     sweep = Sweep(extremes, search.seed)
     most = min(problem.front_plans or _USUAL_PLANS, _MOST_ROWS // len(problem.components))
     search.report("Listing the trade-offs")
-    whole = whole_front(extremes, search.within(search.remaining() / 3))
+    whole = whole_front(extremes, search.share(1 / 3))
     if whole is None:
         proven = _search_front(extremes, sweep, most, search)
     else:
@@ -65,10 +65,10 @@ def front(problem: ComponentsProblem, search: Search) -> list[Solution[Schedule]
 
 def _search_front(extremes: Extremes, sweep: Sweep, most: int, search: Search) -> list[int]:
     """Fill the sweep, and give the places in it of the plans proven non-dominated."""
-    stage = search.within(search.remaining() * 0.9)
-    sweep.survey(stage.within(stage.remaining() / 2))
+    stage = search.share(0.9)
+    sweep.survey(stage.share(1 / 2))
     if sweep.turned_away and any(len(x.caps) > 1 or not x.caps.any() for x in extremes.limits):
-        _under_limits(extremes, sweep, stage.within(stage.remaining() * 0.8))
+        _under_limits(extremes, sweep, stage.share(0.8))
     for turn in range(_ROUNDS):
         search.report(f"Improving the trade-offs, round {turn + 1} of {_ROUNDS}")
         sweep.refine(_spread(sweep.losses, min(most, _USUAL_PLANS), []), _SERIES_A_ROUND, stage)

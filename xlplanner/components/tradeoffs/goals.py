@@ -68,10 +68,10 @@ def best_for_goals(problem: ComponentsProblem, search: Search) -> Solution[Ints]
     extremes = extremes_of(problem, search, 0.3)
     goals = _goals_of(problem, extremes)
     sweep = Sweep(extremes, search.seed)
-    sweep.survey(search.within(search.remaining() / 5))
+    sweep.survey(search.share(1 / 5))
     start = sweep.plans[int(goals.misses(sweep.losses).sum(axis=1).argmin())]
 
-    stage = search.within(search.remaining() * (1.0 - _SHARE_FOR_STAGE_TWO))
+    stage = search.share(1.0 - _SHARE_FOR_STAGE_TWO)
     plan, bound = _least_miss(extremes, goals, start, stage)
     proven = bound >= goals.miss(extremes.losses_of(plan)) - _PROOF
     plan, unbeaten = _unbeaten(extremes, goals, plan, search, proven)

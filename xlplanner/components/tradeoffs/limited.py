@@ -33,7 +33,7 @@ def best_within_limits(problem: ComponentsProblem, search: Search) -> Solution[I
         return whole_plan(problem, search)
     task = task_of(problem)
     # Limits that the best plan keeps anyway need no more thought.
-    glance = replace(search.within(search.remaining() * _SHARE_WITHOUT_LIMITS), on_progress=None)
+    glance = replace(search.share(_SHARE_WITHOUT_LIMITS), on_progress=None)
     free = whole_plan(problem, glance)
     if free.proven and task.value(free.plan) < math.inf:
         return free

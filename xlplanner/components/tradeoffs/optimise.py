@@ -60,7 +60,7 @@ class _Run:
     def __init__(self, task: Task, best: Best, search: Search, on_step: Callable[[], None]) -> None:
         self._task, self._best, self._on_step = task, best, on_step
         self._whole_search = search
-        self._first_search = search.within(search.remaining() * _SHARE_TO_FIND_A_PLAN)
+        self._first_search = search.share(_SHARE_TO_FIND_A_PLAN)
         self._gap = search.gap
         self._optional = task.machine.may_stop & ~task.sure_stops
         self._known: dict[bytes, _Series] = {}
@@ -98,9 +98,6 @@ class _Run:
     @property
     def _search(self) -> Search:
         return self._first_search if self._best.plan is None else self._whole_search
-
-    def _share(self, share: float) -> Search:
-        return self._search.within(self._search.remaining() * share)
 
     def _done(self, gap: float) -> bool:
         self._on_step()
@@ -146,12 +143,12 @@ class _Run:
         """Evenly spaced stops, then small changes to them, judged by their bounds alone."""
         sure, costs = self._task.sure_stops, self._task.machine.costs
         given = [costs.stops(plan) & self._optional | sure for plan in starts]
-        search = self._share(0.7)
+        search = self._search.share(0.7)
         self._space_evenly(int((given[0] & self._optional).sum()) if given else 0, search)
         for stops in given:
             self._try(stops, search)
         self._settle_leaders(effort=0)
-        search = self._share(0.25)
+        search = self._search.share(0.25)
         while self._leaders() and not search.over():
             around = stop_sets.neighbours(self._leaders()[0].stops, self._optional)
             if not any(self._try(stops, search) for stops in around if not search.over()):
@@ -186,7 +183,7 @@ class _Run:
         task, best, leaders = self._task, self._best, self._leaders()
         if not (len(task.work_caps[0]) and leaders and leaders[0].bound < best.cutoff(WIDE_GAP)):
             return
-        search = self._share(0.7)
+        search = self._search.share(0.7)
 
         def gains(stops: Flags, respaced: bool = False) -> bool:
             before, series = best.value, self._series(stops)
@@ -196,7 +193,7 @@ class _Run:
                 prices = self._guesses.filled(stops, series.priced.multipliers)
                 prices = ration(task, stops, prices, best, search, effort=1)
                 if respaced:
-                    own = search.within(search.remaining() / 2)
+                    own = search.share(1 / 2)
                     ration(task, respace(task, stops, prices, best, own), prices, best, search, 1)
             return best.value < before
 
@@ -232,17 +229,17 @@ class _Run:
             return bound, sums[None]
 
         roughly = large or len(task.sizes) > _FEW_CAPS
-        step = partial(oracle, replace(self._share(0.7), gap=0.0), roughly)
+        step = partial(oracle, replace(self._search.share(0.7), gap=0.0), roughly)
         tolerance = 1e-6 if best.plan is None else 1e-4
         cutoff = partial(best.cutoff, self._gap)
         known = [sums for series in self._known.values() for sums in series.priced.met]
         priced = ascend(
-            task, step, self._guesses.usual, cutoff, self._share(0.5), tolerance, known=known
+            task, step, self._guesses.usual, cutoff, self._search.share(0.5), tolerance, known=known
         )
         self._guesses.usual = priced.multipliers
         if roughly and not self._done(self._gap):
-            oracle(replace(self._share(0.3), gap=_FINE_GAP), False, priced.multipliers)
-        search = self._share(0.2)
+            oracle(replace(self._search.share(0.3), gap=_FINE_GAP), False, priced.multipliers)
+        search = self._search.share(0.2)
         for stops in met[: -_MET_STOPS - 1 : -1]:
             if not (self._done(self._gap) or search.over()):
                 self._try(stops, search)
@@ -250,7 +247,7 @@ class _Run:
 
     def _settle_leaders(self, effort: int, gap: float = 0.0) -> None:
         """Turn the most promising stops into plans."""
-        gap, search = max(gap, self._gap), self._share(0.5)
+        gap, search = max(gap, self._gap), self._search.share(0.5)
         for rank, series in enumerate(self._leaders()):
             if search.over() or self._done(gap) or (rank >= 2 and self._best.plan is not None):
                 return

@@ -28,7 +28,7 @@ _SECONDS_TO_LIST = 30.0  # for a model that is only saved
 
 
 def best_through_pulp(problem: ComponentsProblem, search: Search) -> Solution[Ints]:
-    found = best_within_limits(problem, search.within(search.remaining() * _SHARE_TO_LIST))
+    found = best_within_limits(problem, search.share(_SHARE_TO_LIST))
     task = task_of(problem)
     search.report(f"Solving with {search.solver}")
     best = Best(task, ties=True)
