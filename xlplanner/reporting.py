@@ -18,6 +18,7 @@ from xlplanner.report.stored import TABLE_HINT, TABLE_PAGE
 from xlplanner.result import Front, Result
 from xlplanner.simulation import Simulation, simulation_report
 from xlplanner.tables.cells import Cell
+from xlplanner.tables.words import counted
 
 if TYPE_CHECKING:
     from xlplanner.report.input_sheets import InputSheets
@@ -53,6 +54,13 @@ def _plan_table(result: Result) -> Page:
     table = Listing("", [Field(str(heading)) for heading in header], rows)
     blocks: list[Block] = [Text(TABLE_HINT, "quiet"), table]
     return Page(TABLE_PAGE, "The plan as a table", blocks, landscape=len(header) > 8)
+
+
+def check_report(problem: Problem) -> list[str]:
+    """What Check says of input that has no faults."""
+    tables = problem.inputs.tables.items()
+    sizes = "; ".join(f"{name} has {counted(len(rows), 'row')}" for name, rows in tables if rows)
+    return [f"No problems found. {sizes}.", *problem.notes]
 
 
 def input_sheets_of(problem: Problem) -> InputSheets:

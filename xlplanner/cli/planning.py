@@ -13,9 +13,7 @@ from xlplanner.cli.shell import AsJson, Book, Output, Overrides
 from xlplanner.errors import InputError
 from xlplanner.problem import Problem
 from xlplanner.report.files import check_writable
-from xlplanner.reporting import report_on
-from xlplanner.result import Front, Result
-from xlplanner.tables.words import counted
+from xlplanner.reporting import check_report
 
 
 def demo(output: Output = None, as_json: AsJson = False) -> None:
@@ -23,7 +21,9 @@ def demo(output: Output = None, as_json: AsJson = False) -> None:
     with shell.exit_codes(as_json):
         planner = registry.planner_for("components")
         path = shell.output_path(Path("demo"), output, "plan", as_json)
-        _deliver(api.plan(templates.example_problem(planner, planner.examples[0])), path, as_json)
+        shell.deliver_result(
+            api.plan(templates.example_problem(planner, planner.examples[0])), path, as_json
+        )
 
 
 def new(
@@ -45,12 +45,7 @@ def check(book: Book, overrides: Overrides = None, as_json: AsJson = False) -> N
     if as_json:
         shell.print_json({"model": problem.model, "status": "ok", "notes": list(problem.notes)})
         return
-    sizes = (
-        f"{name} has {counted(len(rows), 'row')}"
-        for name, rows in problem.inputs.tables.items()
-        if rows
-    )
-    typer.echo("\n".join((f"No problems found. {'; '.join(sizes)}.", *problem.notes)))
+    typer.echo("\n".join(check_report(problem)))
 
 
 def plan(
@@ -70,7 +65,7 @@ def plan(
             _save_model(problem, model_file)
         with shell.progress_line() as on_progress:
             result = api.plan(problem, on_progress=on_progress)
-        _deliver(result, path, as_json)
+        shell.deliver_result(result, path, as_json)
 
 
 def front(
@@ -82,7 +77,7 @@ def front(
         path = shell.output_path(book, output, "front", as_json)
         with shell.progress_line() as on_progress:
             result = api.front(problem, on_progress=on_progress)
-        _deliver(result, path, as_json)
+        shell.deliver_result(result, path, as_json)
 
 
 def evaluate(
@@ -97,7 +92,9 @@ def evaluate(
     """Score My plan without solving, and write BOOK.evaluation.xlsx."""
     with shell.exit_codes(as_json):
         result = api.evaluate(api.read(book, shell.pairs(overrides)), number)
-        _deliver(result, shell.output_path(book, output, "evaluation", as_json), as_json)
+        shell.deliver_result(
+            result, shell.output_path(book, output, "evaluation", as_json), as_json
+        )
 
 
 def _save_model(problem: Problem, path: Path) -> None:
@@ -105,8 +102,3 @@ def _save_model(problem: Problem, path: Path) -> None:
         raise InputError(f"The {problem.model} planner has no PuLP model to save")
     check_writable(path)
     problem.planner.milp(problem.data).save(path)
-
-
-def _deliver(result: Result | Front, path: Path | None, as_json: bool) -> None:
-    content = result.to_dict() if as_json else None
-    shell.deliver(lambda: report_on(result), content, path, result.problem)

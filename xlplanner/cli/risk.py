@@ -11,7 +11,6 @@ from xlplanner import api
 from xlplanner.cli import shell
 from xlplanner.cli.shell import AsJson, Book, Output, Overrides
 from xlplanner.errors import InputError
-from xlplanner.reporting import report_on
 from xlplanner.simulation import RUNS
 
 
@@ -38,8 +37,7 @@ def fit(
             events=shell.pairs(events, "--event"),
         )
         path = shell.output_path(log, output, "fit", as_json)
-        content = found.to_dict() if as_json else None
-        shell.deliver(lambda: report_on(found), content, path, found.problem)
+        shell.deliver_result(found, path, as_json)
 
 
 def simulate(
@@ -80,5 +78,4 @@ def simulate(
                 replan=replan,
                 on_progress=on_progress,
             )
-        content = found.to_dict() if as_json else None
-        shell.deliver(lambda: report_on(found), content, path, problem)
+        shell.deliver_result(found, path, as_json)

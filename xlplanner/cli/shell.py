@@ -13,11 +13,14 @@ from rich.console import Console
 from rich.text import Text
 
 from xlplanner.errors import Fault, InfeasibleError, InputError
+from xlplanner.fitting import Fit
 from xlplanner.problem import Problem
 from xlplanner.report import terminal
 from xlplanner.report.blocks import Report
 from xlplanner.report.files import WORK_LIST_ENDING, ResultKind, check_writable
-from xlplanner.reporting import save
+from xlplanner.reporting import report_on, save
+from xlplanner.result import Front, Result
+from xlplanner.simulation import Simulation
 from xlplanner.solving.search import Progress
 
 BAD_INPUT, NO_PLAN = 2, 3
@@ -108,6 +111,12 @@ def output_path(source: Path, chosen: Path | None, kind: ResultKind, as_json: bo
         warn(str(error))
         return None
     return path
+
+
+def deliver_result(
+    result: Result | Front | Fit | Simulation, path: Path | None, as_json: bool
+) -> None:
+    deliver(lambda: report_on(result), result.to_dict() if as_json else None, path, result.problem)
 
 
 def deliver(

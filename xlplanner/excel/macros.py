@@ -23,7 +23,7 @@ from xlplanner.excel.writing import add_input_sheets, fill_new, go_to, require_r
 from xlplanner.fitting import Fit
 from xlplanner.problem import Problem
 from xlplanner.report.stored import chosen_number, edited_schedule, page_name
-from xlplanner.reporting import report_on
+from xlplanner.reporting import check_report, report_on
 from xlplanner.result import Front, Result
 from xlplanner.simulation import Simulation
 from xlplanner.solving.search import Progress
@@ -73,10 +73,7 @@ def new(book: Any, template: str) -> None:
 
 @_macro
 def check(book: Any) -> str:
-    problem = api.read(cells_in(book))
-    tables = problem.inputs.tables.items()
-    sizes = "; ".join(f"{name} has {counted(len(rows), 'row')}" for name, rows in tables if rows)
-    return shortened([f"No problems found. {sizes}.", *problem.notes])
+    return shortened(check_report(api.read(cells_in(book))))
 
 
 @_macro

@@ -52,6 +52,12 @@ def net_demand(product: Product) -> Floats:
     return demand
 
 
+def opening_stock_cost(product: Product) -> float:
+    """What it costs to hold the opening stock until it is used, whatever the plan."""
+    left_over = np.maximum(product.opening_stock - np.cumsum(product.demand), 0.0)
+    return product.holding_cost * float(left_over.sum())
+
+
 class LotsModel:
     """A model, and the way between its variables and plans."""
 
@@ -117,8 +123,7 @@ class LotsModel:
         for m, t in np.argwhere(self.scope.setups[:, p]).tolist():
             if (m, p) in self.problem.routings:
                 self._add_lot(m, p, t, demand, assigned, stocked)
-        left_over = np.maximum(product.opening_stock - np.cumsum(product.demand), 0.0)
-        self._costs.append((self._one, product.holding_cost * left_over.sum()))
+        self._costs.append((self._one, opening_stock_cost(product)))
         carried: Terms = []
         for t in range(periods):
             stock = model.continuous("stock", p, t)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlplanner.lots.lives import Lives, Network, State, open_maintenance
-from xlplanner.lots.model import OPEN, net_demand
+from xlplanner.lots.model import OPEN, net_demand, opening_stock_cost
 from xlplanner.lots.problem import Floats, LotsProblem
 from xlplanner.solving.matrix import Indices
 from xlplanner.solving.search import Search
@@ -55,12 +55,10 @@ class _Products:
         waits = dated[:, None, :] - dated[:, :-1, None] - np.arange(periods)[:, None] * between
         self.waiting = np.zeros_like(waits)
         ahead = np.arange(periods + 1) >= np.arange(periods)[:, None]
-        self.fixed_cost = 0.0
+        self.fixed_cost = sum(map(opening_stock_cost, problem.products))
         for p, product in enumerate(problem.products):
             late = math.inf if product.backlog_cost is None else product.backlog_cost * waits[p]
             self.waiting[p] = np.where(ahead, product.holding_cost * waits[p], late)
-            left_over = np.maximum(product.opening_stock - np.cumsum(product.demand), 0.0)
-            self.fixed_cost += product.holding_cost * left_over.sum()
 
     def cheapest(self, hour_prices: Floats, tolls: Floats) -> tuple[float, Floats, Floats]:
         """The cost, the setups and each machine's hours, if each setup also pays its toll."""

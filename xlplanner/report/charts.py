@@ -87,8 +87,7 @@ def _close_up(values: Sequence[float | None]) -> dict[str, float]:
     low, high = min(known, default=0), max(known, default=0)
     if not high / 2 < low < high * (1 - 1e-9):
         return {}
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * size for size in (1, 2, 5, 10) if power * size * 6 >= high - low)
+    step = styles.round_step((high - low) / 6)
     ends = {"min": math.floor(low / step) * step, "max": math.ceil(high / step) * step}
     return {**ends, "major_unit": step}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import date
 
 from xlplanner.report.blocks import Style, Value
@@ -56,3 +57,9 @@ def formatted(value: Value, style: Style) -> str:
     if style == "chance" and value < _TINY:
         return f"{value:.1E}" if value else "0"
     return format(value, _TEXT_FORMATS.get(style, ".6g"))
+
+
+def round_step(least: float) -> float:
+    """The smallest step of 1, 2 or 5 times a power of ten that is no less than this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * size for size in (1, 2, 5, 10) if power * size >= least)

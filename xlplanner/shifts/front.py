@@ -15,7 +15,7 @@ from xlplanner.shifts.goal import Goal, Outline
 from xlplanner.shifts.network import Network
 from xlplanner.shifts.optimiser import Attempt, Optimiser
 from xlplanner.shifts.problem import Roster, ShiftsProblem
-from xlplanner.shifts.solve import sound_attempt
+from xlplanner.shifts.solve import extremes, sound_attempt
 from xlplanner.solving.search import Search, Solution
 
 _Front: TypeAlias = tuple[list[Solution[Roster]], bool]  # the plans, and whether none is missing
@@ -51,14 +51,7 @@ def _listed(network: Network, problem: ShiftsProblem, search: Search) -> _Front:
 
 
 def _searched(optimiser: Optimiser, search: Search) -> _Front:
-    problem = optimiser.problem
-    cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.2)
-    safe = optimiser.minimise(
-        Goal(0, 1, problem.max_failures),
-        search.share(0.25),
-        cheap.best.roster,
-        "Finding the fewest failures",
-    )
+    cheap, safe = extremes(optimiser, search, shares=(0.2, 0.25))
     found = [Solution(end.best.roster, end.best.cost) for end in (cheap, safe)]
     if optimiser.is_small or search.solver != "auto":
         steps = list(_epsilon_steps(optimiser, cheap.best, safe.best, search))

@@ -56,6 +56,18 @@ def sound_attempt(optimiser: Optimiser, goal: Goal, search: Search, share: float
     return attempt
 
 
+def extremes(
+    optimiser: Optimiser, search: Search, shares: tuple[float, float]
+) -> tuple[Attempt, Attempt]:
+    """The cheapest roster and then the most reliable, each in its share of the time left."""
+    limit = optimiser.problem.max_failures
+    cheap = sound_attempt(optimiser, Goal(1, 0, limit), search, shares[0])
+    safe = optimiser.minimise(
+        Goal(0, 1, limit), search.share(shares[1]), cheap.best.roster, "Finding the fewest failures"
+    )
+    return cheap, safe
+
+
 def _simple_goal(problem: ShiftsProblem) -> Goal:
     by_cost = problem.objective == "cost" or (
         problem.objective == "weighted" and not problem.reliability_weight
@@ -84,13 +96,7 @@ def _cheapest_like(optimiser: Optimiser, best: Outline, search: Search) -> Outli
 
 def _weighted(optimiser: Optimiser, search: Search) -> Solution[Roster]:
     problem = optimiser.problem
-    cheap = sound_attempt(optimiser, Goal(1, 0, problem.max_failures), search, share=0.3)
-    safe = optimiser.minimise(
-        Goal(0, 1, problem.max_failures),
-        search.share(0.4),
-        cheap.best.roster,
-        "Finding the fewest failures",
-    )
+    cheap, safe = extremes(optimiser, search, shares=(0.3, 0.4))
     goal = weighted_goal(problem, cheap.best.cost, safe.best.failures)
     start = min(cheap.best, safe.best, key=goal.of)
     attempt = optimiser.minimise(goal, search, start.roster, "Weighing cost against failures")

@@ -86,8 +86,7 @@ def _histogram(name: str, values: Floats, budget: float | None) -> Chart:
     # Narrower bars than the steps between the values would leave a comb.
     steps = np.diff(np.unique(values[values <= high].round(6)))
     rough = max((high - low) / _BARS, float(np.median(steps)) if steps.size else 1.0)
-    power = 10.0 ** math.floor(math.log10(rough))
-    width = next(power * m for m in (1, 2, 5, 10) if power * m >= rough)
+    width = styles.round_step(rough)
     first, last = math.floor(low / width), math.floor(high / width)
     bars = (np.floor(values / width).clip(first, last) - first).astype(int)
     over = values > (math.inf if budget is None else budget * (1 + 1e-9))
