@@ -80,7 +80,7 @@ def xlp_goals(
     components: ComponentsRange,
     periods: Periods,
     stop_cost: StopCost,
-    cost: Annotated[Cell, "The cost that would satisfy you; blank for the least."] = None,
+    cost: Annotated[Cell, "The cost that would satisfy you; blank for none."] = None,
     reliability: Annotated[Cell, "The reliability goal; blank for none."] = None,
     availability: Annotated[Cell, "The availability goal; blank for none."] = None,
     settings: SettingsRange = None,
